@@ -1,0 +1,1 @@
+"""Forecasting with singular spectrum analysis, for sktime and scikit-learn."""

@@ -1,0 +1,1 @@
+"""Internal: the base forecasters, then one forecaster a file."""

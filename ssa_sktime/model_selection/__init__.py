@@ -1,0 +1,1 @@
+"""Internal: the fast backtest over window length and rank."""

@@ -1,0 +1,1 @@
+"""Internal: the border, where indexes, values and arguments are checked once."""

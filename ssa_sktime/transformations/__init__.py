@@ -1,0 +1,1 @@
+"""Internal: the imputer and the transformer."""
