@@ -23,11 +23,13 @@ FUNDAMENTAL_SHARE = 0.75
 MAX_FOLDED_PERIOD = 31
 MAX_FOLDED_LENGTH = 2000
 # Differences below this share of the largest value are rounding error.
-ROUNDING = 1e-13
+ROUNDING = 1e-12
 
 
 def find_period(values: Array) -> int:
     """Return the dominant seasonal period of ``values`` (NaN allowed), or 1 if there is none."""
+    if repeat := exact_period(values):
+        return repeat
     periods = find_periods(values, limit=1)
     return round(periods[0]) if periods else 1
 
@@ -48,16 +50,36 @@ def find_periods(values: Array, limit: int = 3) -> list[float]:
     recent = series[-MAX_FOLDED_LENGTH:]
     if not periods:
         folded = _best_fold(recent, range(2, MAX_FOLDED_PERIOD + 1))
-        return [float(folded)] if folded else []
+        return [_dominant_harmonic(recent, folded)] if folded else []
     # The strongest peak may be a harmonic of a season whose other harmonics are each too faint.
     multiples = [
         whole
         for whole in range(int(1.5 * periods[0]) + 1, MAX_FOLDED_PERIOD + 1)
-        if _are_harmonics(np.array([1 / periods[0]]), whole, len(series))[0]
+        if _are_harmonics(np.array(1 / periods[0]), whole, len(series))
     ]
-    if multiples and (folded := _best_fold(_without_harmonics(recent, periods), multiples)):
-        periods[0] = float(folded)
+    if multiples and (folded := _best_fold(_without_harmonics(recent, periods[0]), multiples)):
+        rest = [p for p in periods[1:] if not _are_harmonics(np.array(1 / p), folded, len(series))]
+        return [float(folded), *rest]
     return periods
+
+
+def exact_period(values: Array) -> int | None:
+    """Return the shortest lag at which the series repeats to rounding, up to a constant step.
+
+    A constant and a line give 1. Two cycles are enough, which no test against noise could accept.
+    """
+    n = len(values)
+    if n < 4 or not np.isfinite(values).all():
+        return None
+    tolerance = ROUNDING * np.abs(values).max()
+    steps = np.diff(values)
+    # Only a lag at which the largest step recurs can be a period.
+    largest = int(np.argmax(steps >= steps.max() - tolerance))
+    lags = 1 + np.flatnonzero(np.abs(steps[largest + 1 :] - steps[largest]) <= tolerance)
+    for lag in lags[2 * lags <= n][:50]:
+        if np.ptp(values[lag:] - values[:-lag]) <= tolerance:
+            return int(lag)
+    return None
 
 
 def _detrended(values: Array) -> Array | None:
@@ -145,15 +167,23 @@ def _fundamental(frequencies: Array, powers: Array, n: int) -> float:
     return float(round(period) if drift_in_cycles < 0.15 else period)
 
 
-def _without_harmonics(series: Array, periods: list[float]) -> Array:
-    """Subtract the first harmonics of each period, with amplitudes that may drift."""
+def _without_harmonics(series: Array, period: float) -> Array:
+    """Subtract the first harmonics of a period, with amplitudes that may drift."""
     time = np.arange(len(series))
-    frequencies = [k / p for p in periods for k in range(1, min(int(p / 2), 12) + 1)]
+    frequencies = np.arange(1, min(int(period / 2), 12) + 1) / period
     angles = 2 * np.pi * np.outer(time, frequencies)
     waves = np.hstack([np.cos(angles), np.sin(angles), np.ones((len(series), 1))])
     design = np.hstack([waves, waves * (time / len(series))[:, None]])
     remainder = series - design @ np.linalg.lstsq(design, series, rcond=1e-8)[0]
     return remainder if remainder.var() > MIN_PEAK_SHARE * series.var() else np.zeros_like(series)
+
+
+def _dominant_harmonic(series: Array, period: int) -> float:
+    """Undo a fold over several turns of one wave: a cycle of 9.5 folds at 19."""
+    phases = np.arange(len(series)) % period
+    power = np.abs(fft.rfft(np.bincount(phases, series) / np.bincount(phases)))[1:] ** 2
+    order = int(np.argmax(power)) + 1
+    return period / order if period % order and power.max() > 0.8 * power.sum() else float(period)
 
 
 def _best_fold(series: Array, periods: range | list[int]) -> int | None:
