@@ -1,0 +1,129 @@
+"""The leading singular triples of a trajectory matrix, by Golub-Kahan-Lanczos bidiagonalisation.
+
+SciPy's ``svds`` either squares the condition number (ARPACK) or stores both sets of Lanczos
+vectors (PROPACK), and neither stops at the first step that has converged. This routine stores
+only the short side, and restarts from its best vectors when the basis is full.
+"""
+
+import numpy as np
+
+from ssa_sktime.core.trajectory import Trajectory
+from ssa_sktime.core.types import Array
+
+_EPS = np.finfo(float).eps
+# A triple has converged when its residual is below this share of its singular value.
+_TOLERANCE = 1e-10
+# Spare basis vectors: more of them need fewer products, but each step reads them all.
+_SPARE = 24
+# From this many rows and columns on, a product costs more than a test for convergence.
+_TEST_EVERY_STEP_FROM = 20_000
+_MOST_RESTARTS = 1_000
+
+
+def _norm(vector: Array) -> float:
+    return float(np.sqrt(vector @ vector))
+
+
+def _orthogonalise(vector: Array, basis: Array) -> float:
+    """Remove the rows of ``basis`` from ``vector`` in place, and return the norm that is left.
+
+    It is 0 if the vector lies in their span, to rounding.
+    """
+    before = _norm(vector)
+    for _ in range(3):
+        vector -= (basis @ vector) @ basis
+        after = _norm(vector)
+        if after > 0.5 * before:
+            return after
+        before = after
+    return 0.0
+
+
+def _start(basis: Array) -> Array:
+    """A fixed unit vector, orthogonal to the rows of ``basis``."""
+    vector = np.random.default_rng(len(basis)).random(basis.shape[1]) - 0.5
+    return vector / _orthogonalise(vector, basis)
+
+
+def _missed_twin(trajectory: Trajectory, found: Array, singular_values: Array) -> Array | None:
+    """A direction outside ``found`` that holds more of the matrix than the last one in it.
+
+    A Krylov space sees one vector of a repeated singular value. In a trajectory matrix such ties
+    are the sine and cosine of one frequency, so a shift by one step brings out the other.
+    """
+    probe = np.roll(found.sum(axis=0), 1)
+    norm = _orthogonalise(probe, found)
+    if norm == 0:
+        return None
+    probe /= norm
+    margin = 1e-8 * singular_values[-1] + 1e3 * _EPS * singular_values[0]
+    held = _norm(trajectory.transposed_times(probe))
+    return probe if held > singular_values[-1] + margin else None
+
+
+def basis_size(n_rows: int, rank: int) -> int:
+    """The most Lanczos vectors that are held at once."""
+    return min(n_rows, rank + max(_SPARE, rank))
+
+
+def lanczos(trajectory: Trajectory, rank: int) -> tuple[Array, Array]:
+    """The ``rank`` largest singular values, and their left vectors with shape (L, rank)."""
+    n_rows = trajectory.shape[0]
+    size = basis_size(n_rows, rank)
+    stride = 1 if sum(trajectory.shape) >= _TEST_EVERY_STEP_FROM else max(4, rank // 3)
+    basis = np.empty((size + 1, n_rows))
+    basis[0] = _start(basis[:0])
+    projected = np.zeros((size + 1, size))
+    step, first, source = 0, 0, basis[0]
+    right = np.empty(0)
+
+    for _ in range(_MOST_RESTARTS * size):
+        product = trajectory.transposed_times(source)
+        if step > first:
+            product -= projected[step, step - 1] * right
+        alpha = _norm(product)
+        right = product / (alpha or 1.0)
+        left = trajectory.times(right)
+        left -= alpha * basis[step]
+        projected[step, step] = alpha
+        step += 1
+        beta = _orthogonalise(left, basis[:step]) if step < n_rows else 0.0
+        projected[step, step - 1] = beta
+        if beta > 0:
+            np.divide(left, beta, out=basis[step])
+        elif step < n_rows:
+            basis[step] = _start(basis[:step])
+        source = basis[step]
+        if step < size and (step <= rank or (step - rank) % stride):
+            continue
+
+        rotation, values, last = np.linalg.svd(projected[:step, :step])
+        residuals = beta * last[:, -1]
+        floor = 4 * _EPS * values[0]
+        if np.all(np.abs(residuals[:rank]) <= _TOLERANCE * values[:rank] + floor):
+            kept = rotation[:, :rank].T @ basis[:step]
+            twin = _missed_twin(trajectory, kept, values[:rank]) if step < n_rows else None
+            if twin is None:
+                return values[:rank], kept.T
+            residuals[:] = 0.0
+            following = twin
+        elif step == size:
+            kept = rotation[:, : rank + (size - rank) // 3].T @ basis[:step]
+            following = basis[step].copy()
+        else:
+            continue
+
+        step = first = len(kept)
+        basis[:step], basis[step] = kept, following
+        del kept
+        projected[:] = 0.0
+        projected[range(step), range(step)] = values[:step]
+        projected[step, :step] = residuals[:step]
+        # The right vectors are not stored, but each is X' times its left vector over its value.
+        weights = residuals[:step] / np.where(values[:step] > floor, values[:step], np.inf)
+        source = following - weights @ basis[:step]
+
+    raise np.linalg.LinAlgError(
+        f"The Lanczos solver did not converge for {rank} components. "
+        "Ask for fewer components, or use solver='covariance' with a shorter window."
+    )

@@ -1,0 +1,75 @@
+"""Project a series' windows on a basis and average the anti-diagonals.
+
+A basis P has shape (..., L, r). A column of zeros stands for a component that is left out, so
+that models of different ranks fit in one batch.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ssa_sktime.core.fourier import Fourier, Spectrum
+from ssa_sktime.core.trajectory import antidiagonal_lengths
+from ssa_sktime.core.types import Array
+
+# Components are transformed in groups of at most this many numbers, to bound the memory.
+_GROUP_SIZE = 200_000
+
+
+def _spectra(fourier: Fourier, values: Array, basis: Array) -> Iterator[Spectrum]:
+    """The spectra of the anti-diagonal sums of u u' X, for groups of columns u of the basis."""
+    length, (window_length, rank) = values.shape[-1], basis.shape[-2:]
+    series = fourier.forward(values)[..., None, :]
+    vectors = basis.swapaxes(-1, -2)
+    group = max(1, _GROUP_SIZE // series.size)
+    for start in range(0, max(rank, 1), group):
+        spectrum = fourier.forward(vectors[..., start : start + group, :])
+        loadings = fourier.inverse(series * spectrum.conj())[..., : length - window_length + 1]
+        product = fourier.forward(loadings)
+        product *= spectrum
+        yield product
+
+
+def elementary(values: Array, basis: Array) -> Array:
+    """The reconstruction from each column of the basis by itself, with shape (..., r, N)."""
+    length = values.shape[-1]
+    fourier = Fourier(length)
+    sums = [fourier.inverse(group)[..., :length] for group in _spectra(fourier, values, basis)]
+    return np.concatenate(sums, axis=-2) / antidiagonal_lengths(length, basis.shape[-2])
+
+
+def reconstruct(values: Array, basis: Array) -> Array:
+    """The anti-diagonal averages of P P' X, with shape (..., N)."""
+    length = values.shape[-1]
+    fourier = Fourier(length)
+    total = np.asarray(sum(group.sum(axis=-2) for group in _spectra(fourier, values, basis)))
+    return fourier.inverse(total)[..., :length] / antidiagonal_lengths(length, basis.shape[-2])
+
+
+def recent(values: Array, window_length: int) -> Array:
+    """The last 2L - 2 values: all that a forecast reads of the series."""
+    return values[..., -(2 * window_length - 2) :]
+
+
+def reconstruct_tail(values: Array, basis: Array) -> Array:
+    """The last L - 1 values of the reconstruction, at a cost that does not grow with N."""
+    window_length = basis.shape[-2]
+    return reconstruct(recent(values, window_length), basis)[..., 1 - window_length :]
+
+
+def average_outer(left: Array, right: Array) -> Array:
+    """The anti-diagonal averages of the outer product of two vectors."""
+    length = len(left) + len(right) - 1
+    fourier = Fourier(length)
+    sums = fourier.inverse(fourier.forward(left) * fourier.forward(right))[:length]
+    return sums / antidiagonal_lengths(length, len(left))
+
+
+def weighted_correlations(parts: Array, window_length: int) -> Array:
+    """The cosines between series (r, N), each value weighted by its anti-diagonal's length."""
+    weighted = parts * np.sqrt(antidiagonal_lengths(parts.shape[-1], window_length))
+    norms = np.linalg.norm(weighted, axis=1, keepdims=True)
+    weighted /= np.where(norms > 0, norms, 1.0)
+    correlations = np.clip(weighted @ weighted.T, -1.0, 1.0)
+    np.fill_diagonal(correlations, 1.0)
+    return correlations

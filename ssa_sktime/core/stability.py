@@ -1,0 +1,157 @@
+"""Keep a forecast from running away, without taking real growth out of it.
+
+A model is left alone if its recurrence is well conditioned and none of its roots grows faster
+than the data have. Otherwise the spurious roots are pulled back, and the subspace is replaced by
+the one that the new roots span exactly. The recurrence of such a subspace has those roots, and
+all its others lie inside the unit circle, so both kinds of forecast are stable.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssa_sktime.core.recurrence import coefficients, has_recurrence, shift_matrix
+from ssa_sktime.core.types import Array
+
+Roots = NDArray[np.complex128]
+Flags = NDArray[np.bool_]
+
+# The recurrence multiplies noise by ν / sqrt(1 - ν²), which is 3 here.
+_MOST_VERTICAL = 0.9
+# A root may grow this many times faster than the data before it counts as spurious.
+_GROWTH_MARGIN = 1.5
+# Growth counts as real when it shows from each of this many blocks to the next.
+_BLOCKS = 4
+# A subspace that shifts into itself to this precision comes from a series without noise.
+_EXACT = 1e-7
+# The recurrence's polynomial is sampled at this many points a lag, up to the longest window.
+_SAMPLES_PER_LAG = 16
+_LONGEST_SAMPLED = 50_000
+
+
+class Stabilised(NamedTuple):
+    """Which components filter the series, and the basis in which it is continued."""
+
+    kept: Array  # (..., r): 1 for a component that stays, else 0
+    continuation: Array  # (..., L, r)
+    changed: Flags  # (...)
+
+
+def supported_growth(values: Array) -> Array:
+    """The growth per step, at least 1, that the level or the spread of (..., N) has kept up."""
+    size = values.shape[-1] // _BLOCKS
+    if size < 2:
+        return np.ones(values.shape[:-1])
+    blocks = values[..., -size * _BLOCKS :].reshape(*values.shape[:-1], _BLOCKS, size)
+    centres = np.median(blocks, axis=-1, keepdims=True)
+    sizes = np.median(np.abs([blocks, blocks - centres]), axis=-1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rates = np.diff(np.log(sizes), axis=-1) / size
+        rates = np.where(np.isfinite(rates), rates, 0.0)
+    # The slowest step caps the rate, so that one jump or a fading rise does not count.
+    kept_up = np.minimum(np.median(rates, axis=-1), 2 * rates.min(axis=-1))
+    return np.exp(np.maximum(kept_up.max(axis=0), 0.0))
+
+
+def _without_vertical(basis: Array, most: Array) -> Array:
+    """The mask (B, r) that skips each component which would take the verticality past ``most``."""
+    shares = np.square(basis[:, -1, :])
+    kept = np.any(basis != 0, axis=1)
+    if np.any(shares.sum(axis=1) > most):
+        present = kept.copy()
+        total = np.zeros(len(basis))
+        for column in range(basis.shape[2]):
+            kept[:, column] &= total + shares[:, column] <= most
+            total += shares[:, column] * kept[:, column]
+        emptied = np.flatnonzero(present.any(axis=1) & ~kept.any(axis=1))
+        kept[emptied, present[emptied].argmax(axis=1)] = True
+    return kept.astype(float)
+
+
+def _is_exact(basis: Array) -> Flags:
+    """Whether the subspace is shift-invariant, and narrow enough for that to be no accident."""
+    misfit = basis[:, :-1] @ np.nan_to_num(shift_matrix(basis)) - basis[:, 1:]
+    rank = np.count_nonzero(np.any(basis != 0, axis=1), axis=1)
+    return (np.linalg.norm(misfit, axis=(1, 2)) < _EXACT) & (rank < basis.shape[1] - 1)
+
+
+def has_root_beyond(recurrence: Array, radius: Array) -> Flags:
+    """Whether each recurrence (B, L - 1) may have a root past its ``radius`` (B,).
+
+    The polynomial winds about zero once for each such root. A root too near the circle for the
+    samples to tell counts as outside.
+    """
+    order = recurrence.shape[1]
+    if order > _LONGEST_SAMPLED:
+        return np.ones(len(recurrence), dtype=bool)
+    polynomial = np.ones((len(recurrence), order + 1))
+    polynomial[:, 1:] = -recurrence[:, ::-1] * radius[:, None] ** -np.arange(1.0, order + 1)
+    samples = np.fft.rfft(polynomial, 1 << int(_SAMPLES_PER_LAG * order).bit_length())
+    turns = np.angle(samples[:, 1:] * samples[:, :-1].conj())
+    winds = (np.abs(turns.sum(axis=1)) > 1) | (np.abs(turns).max(axis=1) > 0.9 * np.pi)
+    return winds | (samples[:, 0].real <= 0)
+
+
+def basis_of_roots(roots: Roots, ranks: NDArray[np.intp], window_length: int) -> Array:
+    """An orthonormal basis (B, L, r) of the sequences z^t, for the first ``ranks`` of (B, r) roots.
+
+    A conjugate pair must be adjacent, with the positive imaginary part first. Each vector is the
+    last one filtered by the next root (rational Arnoldi), which stays accurate for repeated roots.
+    """
+    vectors = np.zeros((len(roots), roots.shape[1], window_length))
+    filtered = np.zeros((len(roots), window_length), dtype=complex)
+    for column in range(int(ranks.max())):
+        partner = filtered.imag
+        filtered = np.zeros_like(filtered)
+        if column == 0:
+            filtered[:, 0] = 1.0
+        else:
+            filtered[:, 1:] = vectors[:, column - 1, :-1]
+        power, lag = roots[:, column, None], 1
+        while lag < window_length:
+            filtered[:, lag:] += power * filtered[:, :-lag]
+            power, lag = power * power, 2 * lag
+        vector = np.where(roots[:, column, None].imag < 0, partner, filtered.real)[:, None, :]
+        earlier = vectors[:, :column]
+        for _ in range(2):
+            vector -= (vector @ earlier.swapaxes(1, 2)) @ earlier
+        norm = np.sqrt(np.square(vector).sum(axis=2))
+        usable = (column < ranks[:, None]) & (norm > 0)
+        vectors[:, column] = vector[:, 0] / np.where(usable, norm, np.inf)
+    return vectors.swapaxes(1, 2)
+
+
+def stabilize(basis: Array, growth: Array | float) -> Stabilised:
+    """Stabilise each basis (..., L, r), given the ``supported_growth`` (...) of its series."""
+    batch, (window_length, rank) = basis.shape[:-2], basis.shape[-2:]
+    original = basis.reshape(-1, window_length, rank)
+    growth = np.broadcast_to(growth, batch).reshape(-1)
+    allowed = growth**_GROWTH_MARGIN + 1e-9
+    exact = _is_exact(original)
+    # Real growth g alone makes the verticality 1 - 1/g², which must not count against it.
+    most = np.maximum(_MOST_VERTICAL, 1 - 0.5 / allowed**2)
+    kept = _without_vertical(original, np.where(exact, np.inf, most))
+    continuation = original * kept[:, None, :]
+
+    # A lone vertical component has no shift matrix: it is continued as a level.
+    usable = has_recurrence(continuation)
+    shifts = np.nan_to_num(shift_matrix(continuation))
+    shifts[~usable, 0, 0] = 1.0
+    roots = np.linalg.eigvals(shifts).astype(complex)
+    roots = np.take_along_axis(roots, np.argsort(-np.abs(roots), axis=1, kind="stable"), axis=1)
+    spurious = np.abs(roots) > allowed[:, None]
+    rebuilt = (spurious.any(axis=1) | ~usable) & ~exact
+    doubtful = ~rebuilt & ~exact
+    if doubtful.any():
+        rebuilt[doubtful] = has_root_beyond(coefficients(continuation[doubtful]), allowed[doubtful])
+    if rebuilt.any():
+        roots *= np.where(spurious, growth[:, None] / np.maximum(np.abs(roots), 1.0), 1.0)
+        ranks = np.count_nonzero(kept[rebuilt], axis=1)
+        continuation[rebuilt] = basis_of_roots(roots[rebuilt], ranks, window_length)
+    skipped = np.any((kept == 0) & np.any(original != 0, axis=1), axis=1)
+    return Stabilised(
+        kept.reshape(*batch, rank),
+        continuation.reshape(basis.shape),
+        (rebuilt | skipped).reshape(batch),
+    )

@@ -1,0 +1,125 @@
+"""Products with the trajectory matrix X, without forming it.
+
+X is L x K with ``X[i, j] = values[i + j]``, where L is the window length and K = N - L + 1.
+The functions take any leading batch axes.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ssa_sktime.core.fourier import Fourier, Spectrum
+from ssa_sktime.core.types import Array
+
+# Below this many multiplications, a direct correlation beats three FFTs.
+_DIRECT_BELOW = 200_000
+# The length of the pieces in which a long series meets a short window: they stay in the cache.
+_PIECE = 16_384
+
+
+def antidiagonal_lengths(length: int, window_length: int) -> Array:
+    """How often each of the N values appears in the trajectory matrix."""
+    shortest = min(window_length, length - window_length + 1)
+    lengths = np.full(length, float(shortest))
+    lengths[:shortest] = np.arange(1, shortest + 1)
+    lengths[length - shortest :] = np.arange(shortest, 0, -1)
+    return lengths
+
+
+def squared_norm(values: Array, window_length: int) -> Array:
+    """The squared Frobenius norm of X, with shape (...)."""
+    return np.square(values) @ antidiagonal_lengths(values.shape[-1], window_length)
+
+
+def _first_row(values: Array, window_length: int) -> Array:
+    """Row 0 of X X', which is X times the first K values."""
+    n_columns = values.shape[-1] - window_length + 1
+    if n_columns * window_length < _DIRECT_BELOW:
+        rows = values.reshape(-1, values.shape[-1])
+        products = [np.correlate(row, row[:n_columns]) for row in rows]
+        return np.reshape(products, (*values.shape[:-1], window_length))
+    piece = min(n_columns, max(_PIECE, 4 * window_length) - window_length + 1)
+    fourier = Fourier(piece + window_length - 1)
+    total = sum(
+        fourier.forward(values[..., start : start + piece + window_length - 1])
+        * fourier.forward(values[..., start : min(start + piece, n_columns)]).conj()
+        for start in range(0, n_columns, piece)
+    )
+    return fourier.inverse(np.asarray(total))[..., :window_length]
+
+
+def lag_covariance(values: Array, window_length: int) -> Array:
+    """X X', with shape (..., L, L), in O(N log N + L²).
+
+    Each entry differs from its upper-left neighbour by one product gained and one lost, so the
+    diagonals are running sums that start in the first row.
+    """
+    batch, size = values.shape[:-1], window_length
+    ends = np.zeros((*batch, 2, size))
+    ends[..., 0, 1:] = values[..., values.shape[-1] - size + 1 :]
+    ends[..., 1, 1:] = values[..., : size - 1]
+    # Read with rows one longer, this buffer has the matrix's diagonals as its columns.
+    flat = np.zeros((*batch, size * (size + 1)))
+    matrix = flat[..., : size * size].reshape(*batch, size, size)
+    np.matmul(ends.swapaxes(-1, -2) * [1.0, -1.0], ends, out=matrix)
+    matrix[..., 0, :] = _first_row(values, size)
+    diagonals = flat.reshape(*batch, size, size + 1)
+    np.cumsum(diagonals, axis=-2, out=diagonals)
+    return np.where(np.tri(size, dtype=bool), matrix.swapaxes(-1, -2), matrix)
+
+
+class Trajectory:
+    """The trajectory matrices of one or more series, side by side, as a linear operator."""
+
+    def __init__(self, series: Sequence[Array], window_length: int) -> None:
+        self.series = series
+        self.window_length = window_length
+        self._widths = [len(values) - window_length + 1 for values in series]
+        self.shape = (window_length, sum(self._widths))
+
+    @cached_property
+    def _fourier(self) -> Fourier:
+        return Fourier(max(len(values) for values in self.series))
+
+    @cached_property
+    def _spectra(self) -> list[Spectrum]:
+        return [self._fourier.forward(values) for values in self.series]
+
+    def _correlate(self, block: int, vector: Array) -> Array:
+        spectrum = self._fourier.forward(vector[::-1])
+        spectrum *= self._spectra[block]
+        return self._fourier.inverse(spectrum)[len(vector) - 1 : len(self.series[block])]
+
+    def times(self, vector: Array) -> Array:
+        """X v."""
+        if len(self.series) == 1:
+            return self._correlate(0, vector)
+        parts = np.split(vector, np.cumsum(self._widths)[:-1])
+        return np.sum([self._correlate(block, part) for block, part in enumerate(parts)], axis=0)
+
+    def transposed_times(self, vector: Array) -> Array:
+        """X' u."""
+        if len(self.series) == 1:
+            return self._correlate(0, vector)
+        return np.concatenate([self._correlate(block, vector) for block in range(len(self.series))])
+
+    def covariance(self) -> Array:
+        """X X'."""
+        total = lag_covariance(self.series[0], self.window_length)
+        for values in self.series[1:]:
+            total += lag_covariance(values, self.window_length)
+        return total
+
+    def matrix(self) -> Array:
+        """X itself, for the dense solver alone."""
+        return np.hstack([sliding_window_view(y, self.window_length).T for y in self.series])
+
+    def magnitude(self) -> float:
+        """The norm that the rounding errors of the products are proportional to."""
+        return float(np.sqrt(sum(squared_norm(y, self.window_length) for y in self.series)))
+
+    def transposed(self) -> "Trajectory | None":
+        """X' as a trajectory matrix, where it is one."""
+        return Trajectory(self.series, self.shape[1]) if len(self.series) == 1 else None
