@@ -82,21 +82,8 @@ def run_shift(basis: Array, window: Array, steps: int) -> Array:
     return path
 
 
-def forecast(
-    values: Array,
-    basis: Array,
-    steps: int,
-    method: str = "recurrent",
-    continuation: Array | None = None,
-) -> Array:
-    """Filter ``values`` (..., N) with ``basis``, and continue them by ``steps`` values.
-
-    They are continued in the span of ``continuation``, which is the same basis unless given.
-    """
-    onward = basis if continuation is None else continuation
+def forecast(values: Array, basis: Array, steps: int, method: str = "recurrent") -> Array:
+    """Continue ``values`` (..., N) by ``steps`` values in the span of ``basis``."""
     if method == "recurrent":
-        return run_recurrence(coefficients(onward), reconstruct_tail(values, basis), steps)
-    window = values[..., -basis.shape[-2] :]
-    if continuation is not None:
-        window = (basis @ (basis.swapaxes(-1, -2) @ window[..., None]))[..., 0]
-    return run_shift(onward, window, steps)
+        return run_recurrence(coefficients(basis), reconstruct_tail(values, basis), steps)
+    return run_shift(basis, values[..., -basis.shape[-2] :], steps)

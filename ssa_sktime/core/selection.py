@@ -7,8 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ssa_sktime.core.periods import find_period
-from ssa_sktime.core.reconstruction import elementary, recent
-from ssa_sktime.core.recurrence import coefficients, run_recurrence, run_shift
+from ssa_sktime.core.recurrence import forecast
 from ssa_sktime.core.solvers import eigenpairs, signal_basis
 from ssa_sktime.core.stability import stabilize, supported_growth
 from ssa_sktime.core.types import Array
@@ -39,26 +38,16 @@ def forecasts_by_rank(
 
     The result has shape (B, ranks, steps). It is NaN where no recurrence exists.
     """
-    window_length = basis.shape[1]
     growth = supported_growth(values)[:, None] if stabilized else 1.0
-    if method == "recurrent":
-        parts = elementary(recent(values, window_length), basis)[..., 1 - window_length :]
-    else:
-        parts = basis.swapaxes(1, 2) * (values[:, None, -window_length:] @ basis).swapaxes(1, 2)
     paths = []
     group = max(1, _GROUP_SIZE // basis.size)
     for start in range(0, len(ranks), group):
         some = np.array(ranks[start : start + group])
         width = some.max()
-        kept = (np.arange(width) < some[:, None]).astype(float)
-        onward = basis[:, None, :, :width] * kept[:, None, :]
+        bases = basis[:, None, :, :width] * (np.arange(width) < some[:, None, None])
         if stabilized:
-            kept, onward, _ = stabilize(onward, growth)
-        filtered = kept @ parts[:, :width]
-        if method == "recurrent":
-            paths.append(run_recurrence(coefficients(onward), filtered, steps))
-        else:
-            paths.append(run_shift(onward, filtered, steps))
+            bases = stabilize(bases, growth).basis
+        paths.append(forecast(values[:, None], bases, steps, method))
     return np.concatenate(paths, axis=1)
 
 

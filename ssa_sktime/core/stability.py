@@ -31,11 +31,10 @@ _LONGEST_SAMPLED = 50_000
 
 
 class Stabilised(NamedTuple):
-    """Which components filter the series, and the basis in which it is continued."""
+    """A stable basis (..., L, r), and whether it differs from the one given (...)."""
 
-    kept: Array  # (..., r): 1 for a component that stays, else 0
-    continuation: Array  # (..., L, r)
-    changed: Flags  # (...)
+    basis: Array
+    changed: Flags
 
 
 def supported_growth(values: Array) -> Array:
@@ -132,11 +131,11 @@ def stabilize(basis: Array, growth: Array | float) -> Stabilised:
     # Real growth g alone makes the verticality 1 - 1/g², which must not count against it.
     most = np.maximum(_MOST_VERTICAL, 1 - 0.5 / allowed**2)
     kept = _without_vertical(original, np.where(exact, np.inf, most))
-    continuation = original * kept[:, None, :]
+    stable = original * kept[:, None, :]
 
     # A lone vertical component has no shift matrix: it is continued as a level.
-    usable = has_recurrence(continuation)
-    shifts = np.nan_to_num(shift_matrix(continuation))
+    usable = has_recurrence(stable)
+    shifts = np.nan_to_num(shift_matrix(stable))
     shifts[~usable, 0, 0] = 1.0
     roots = np.linalg.eigvals(shifts).astype(complex)
     roots = np.take_along_axis(roots, np.argsort(-np.abs(roots), axis=1, kind="stable"), axis=1)
@@ -144,14 +143,10 @@ def stabilize(basis: Array, growth: Array | float) -> Stabilised:
     rebuilt = (spurious.any(axis=1) | ~usable) & ~exact
     doubtful = ~rebuilt & ~exact
     if doubtful.any():
-        rebuilt[doubtful] = has_root_beyond(coefficients(continuation[doubtful]), allowed[doubtful])
+        rebuilt[doubtful] = has_root_beyond(coefficients(stable[doubtful]), allowed[doubtful])
     if rebuilt.any():
         roots *= np.where(spurious, growth[:, None] / np.maximum(np.abs(roots), 1.0), 1.0)
         ranks = np.count_nonzero(kept[rebuilt], axis=1)
-        continuation[rebuilt] = basis_of_roots(roots[rebuilt], ranks, window_length)
+        stable[rebuilt] = basis_of_roots(roots[rebuilt], ranks, window_length)
     skipped = np.any((kept == 0) & np.any(original != 0, axis=1), axis=1)
-    return Stabilised(
-        kept.reshape(*batch, rank),
-        continuation.reshape(basis.shape),
-        (rebuilt | skipped).reshape(batch),
-    )
+    return Stabilised(stable.reshape(basis.shape), (rebuilt | skipped).reshape(batch))
