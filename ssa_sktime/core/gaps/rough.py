@@ -1,0 +1,87 @@
+"""Rough fills that take linear time: the starting point of every finer method."""
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ssa_sktime.core.types import Array, Integers
+
+# A harmonic of the season is dropped unless it has this many times the power of the noise near
+# it. Higher ignores a period that is not really there; lower keeps more of a faint season.
+HARMONIC_THRESHOLD = 1.5
+# A lone value counts as a spike when it lies this many times further out than any of its peers.
+SPIKE_RATIO = 5.0
+
+
+def find_runs(mask: np.ndarray) -> tuple[Integers, Integers]:
+    """Return the starts and the exclusive stops of the runs of True in `mask`."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def interpolate(values: Array) -> Array:
+    """Fill with straight lines, and hold the nearest value at the ends."""
+    missing = np.isnan(values)
+    known = np.flatnonzero(~missing)
+    filled = values.copy()
+    filled[missing] = np.interp(np.flatnonzero(missing), known, values[known])
+    return filled
+
+
+def interpolate_seasonally(values: Array, sp: int) -> Array:
+    """Fill with the season plus straight lines through what the season leaves."""
+    season = estimate_season(values, sp)
+    return np.where(np.isnan(values), interpolate(values - season) + season, values)
+
+
+def estimate_season(values: Array, sp: int) -> Array:
+    """Return the fixed season of a series with gaps: shape (N,), zero without two cycles."""
+    known = np.flatnonzero(~np.isnan(values))
+    season = np.zeros(len(values))
+    span = slice(known[0], known[-1] + 1)
+    n_cycles = (known[-1] + 1 - known[0]) // sp
+    if sp < 2 or n_cycles < 2 or len(known) < sp + 2:
+        return season
+    phases = np.arange(len(values)) % sp
+    for _ in range(3):
+        adjusted = interpolate(values - season)[span]
+        remainder = adjusted - ndimage.uniform_filter1d(adjusted, sp, mode="reflect")
+        profile = phase_means((remainder + season[span])[known - known[0]], phases[known], sp)
+        season = (profile - profile.mean())[phases]
+
+    # Between the harmonics, the periodogram of the remainder shows how much of each is noise.
+    power = np.abs(fft.rfft(remainder[: n_cycles * sp]) / n_cycles) ** 2
+    noise = ndimage.uniform_filter1d(power, 2 * max(n_cycles // 2, 4) + 1)[::n_cycles]
+    harmonics = fft.rfft(season[:sp])
+    strength = np.maximum(np.abs(harmonics) ** 2, np.finfo(float).tiny)
+    kept = np.maximum(strength - HARMONIC_THRESHOLD * np.abs(noise), 0) / strength
+    return fft.irfft(harmonics * kept, sp)[phases]
+
+
+def phase_means(values: Array, phases: Integers, sp: int) -> Array:
+    """Return the mean at each of `sp` phases; one never seen is read off its neighbours."""
+    counts = np.bincount(phases, minlength=sp)
+    seen = np.flatnonzero(counts)
+    means = np.bincount(phases, values, minlength=sp)[seen] / counts[seen]
+    return np.interp(np.arange(sp), seen, means, period=sp)
+
+
+def hide_spikes(values: Array, sp: int) -> Array:
+    """Return a copy with NaN for each lone, huge value, which would otherwise set the covariance.
+
+    A value is lone when nothing like it stands beside it or one period away.
+    """
+    known = np.flatnonzero(~np.isnan(values))
+    distance = np.abs(values - np.median(values[known]))
+    usual = np.quantile(distance[known], 0.95, method="lower")
+    result = values.copy()
+    if usual == 0:
+        return result
+    peers = np.pad(interpolate(distance), sp)
+    suspects = known[distance[known] > SPIKE_RATIO * usual]
+    around = np.pad(distance[known], 1)
+    rank = np.searchsorted(known, suspects)
+    nearby = [around[rank], around[rank + 2]]
+    if sp > 1:
+        nearby += [peers[suspects], peers[suspects + 2 * sp]]
+    result[suspects[distance[suspects] > SPIKE_RATIO * np.max(nearby, axis=0)]] = np.nan
+    return result
