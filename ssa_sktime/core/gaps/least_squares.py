@@ -1,10 +1,11 @@
 """The least-squares fill: every component is kept, each weighted by its inverse variance."""
 
 import numpy as np
-from scipy import linalg, ndimage, signal
+from scipy import linalg, ndimage
 
 from ssa_sktime.core.gaps.banded import minimise_windows
 from ssa_sktime.core.gaps.rough import estimate_season, find_runs, interpolate
+from ssa_sktime.core.trajectory import lag_covariance
 from ssa_sktime.core.types import Array
 
 # The ridge λ as a share of the median eigenvalue. More trusts the weak components less.
@@ -64,7 +65,7 @@ def _precision(pieces: list[Array], window_length: int, differences: bool) -> tu
     size = window_length - differences
     covariance = np.zeros((size, size))
     for piece in pieces:
-        covariance += _lag_covariance(np.diff(piece) if differences else piece, size)
+        covariance += lag_covariance(np.diff(piece) if differences else piece, size)
     # A series read backwards has the same covariance, and using both halves the estimate's noise.
     eigenvalues, eigenvectors = linalg.eigh(covariance + covariance[::-1, ::-1], driver="evd")
     ridge = RIDGE * max(np.median(eigenvalues), 0) + RIDGE_FLOOR * eigenvalues[-1]
@@ -74,16 +75,3 @@ def _precision(pieces: list[Array], window_length: int, differences: bool) -> tu
         eigenvectors = np.diff(eigenvectors, axis=0, prepend=0, append=0)
     weights = ridge / (np.maximum(eigenvalues, 0) + ridge)
     return (eigenvectors * weights) @ eigenvectors.T, float(ridge)
-
-
-def _lag_covariance(series: Array, size: int) -> Array:
-    n = len(series) - size + 1
-    out = np.zeros((size, size))
-    out[0] = signal.correlate(series, series[:n], mode="valid")
-    for i in range(1, size):
-        out[i, i:] = (
-            out[i - 1, i - 1 : -1]
-            - series[i - 1] * series[i - 1 : size - 1]
-            + series[n + i - 1] * series[n + i - 1 :]
-        )
-    return out + np.triu(out, 1).T

@@ -1,0 +1,163 @@
+"""Fit a structural model by maximum likelihood, and choose its structure."""
+
+import numpy as np
+from scipy import fft, optimize, special
+
+from ssa_sktime.core.gaps.exact import exact_curve
+from ssa_sktime.core.gaps.rough import interpolate
+from ssa_sktime.core.types import Array, Model
+from ssa_sktime.kalman.likelihood import Likelihood
+from ssa_sktime.kalman.state_space import (
+    UNINFORMED_VARIANCE,
+    count_diffuse_states,
+    count_warm_up,
+    longest_stretch,
+    variance_names,
+)
+
+STRUCTURES = ("auto", "level", "trend", "seasonal")
+
+# A dummy season has a state for each step of the period, and the filter's cost is cubic in the
+# states. A longer period gets harmonics, which cost what a monthly season does.
+LONGEST_DUMMY_SEASON = 24
+N_HARMONICS = 6
+# A few variances are known well enough from the latest points, this many or four periods.
+FIT_LENGTH = 2000
+# Observations that a structure needs beyond those that its start uses up.
+SPARE_POINTS = 3
+# Below this share of the one-step variance, the noise is taken to be zero.
+NOISELESS_SHARE = 1e-4
+# When a structure is this far behind in AIC, a still simpler one will not win either.
+HOPELESS_AIC = 10.0
+GRADIENT_TOLERANCE = 1e-4
+MAX_ITERATIONS = 100
+# Starting points, in the order of `variance_names`. The search leaves from the likeliest: the
+# likelihood often has one peak for a rough level and another for a smooth, bending trend.
+STARTS = ((1.0, 0.5, 0.1, 0.3), (0.4, 1.0, 0.3, 0.3), (1.0, 0.3, 2.0, 1.0))
+
+
+def fit_structural(values: Array, structure: str, sp: int, cycle: bool) -> Model:
+    """Fit a structural model to `values`, shape (N,), in which NaN marks a missing value.
+
+    A structure or a cycle that the data is too short for, or a season with `sp` = 1, gives way to
+    the next simpler one. `"auto"` takes the structure with the lowest AIC.
+
+    The result has these keys:
+
+    - `structure`, `sp`, and `harmonics`, which is 0 unless the season is made of harmonics;
+    - `cycle`: None, or its `period` and `damping`;
+    - `variances`: by name, in the squared units of `values`;
+    - `converged`, and `noiseless`, which says that the irregular variance is zero;
+    - `exact`: the series is a constant, a line or a line with a fixed wave, so all variances are
+      zero and there is nothing to warn of.
+    """
+    known = np.flatnonzero(~np.isnan(values))
+    values = values[known[0] : known[-1] + 1]
+    forms = _candidate_forms(values, structure, sp, cycle)
+    if len(known) < 3 or exact_curve(values, sp) is not None:
+        form = {**forms[-1], "cycle": None}
+        variances = dict.fromkeys(variance_names(form), 0.0)
+        return {**form, "variances": variances, "converged": True, "noiseless": True, "exact": True}
+
+    # Gaps cost filter steps too, so the stretch's length is bounded as well as its content.
+    n_latest = min(max(FIT_LENGTH, 4 * sp), len(known))
+    latest = values[known[-n_latest] - known[0] :][-8 * longest_stretch(forms[-1]) :]
+    latest = latest[np.flatnonzero(~np.isnan(latest))[0] :]
+    forms = _candidate_forms(latest, structure, sp, cycle)
+    observed = latest[~np.isnan(latest)]
+    unit = np.abs(np.diff(observed)).max(initial=0) or 1.0
+    standardised = (latest - observed[0]) / unit
+    fit = _best_fit(standardised, forms)
+    fit["variances"] = {name: float(v * unit**2) for name, v in fit["variances"].items()}
+    return fit
+
+
+def _candidate_forms(values: Array, structure: str, sp: int, cycle: bool) -> list[Model]:
+    """List the forms to fit, the simplest first."""
+    n_observed = np.count_nonzero(~np.isnan(values))
+    forms: list[Model] = []
+    for name in STRUCTURES[1:]:
+        seasonal = name == "seasonal"
+        harmonics = N_HARMONICS if seasonal and sp > LONGEST_DUMMY_SEASON else 0
+        form: Model = {"structure": name, "sp": sp, "harmonics": harmonics, "cycle": None}
+        spare = n_observed - count_diffuse_states(form)
+        # A season that was asked for needs one whole period; one to be detected needs two.
+        n_periods = 2 if structure == "auto" else 1
+        if seasonal and (sp == 1 or len(values) < n_periods * sp + SPARE_POINTS):
+            break
+        if forms and spare < SPARE_POINTS:
+            break
+        forms.append({**form, "cycle": {} if cycle and spare >= 3 * SPARE_POINTS else None})
+        if name == structure:
+            break
+    return forms if structure == "auto" else forms[-1:]
+
+
+def _best_fit(values: Array, forms: list[Model]) -> Model:
+    """Fit the forms from the richest down, and return the one with the lowest AIC."""
+    # Likelihoods compare only over the steps that every structure predicts from the data.
+    scored = np.flatnonzero(~np.isnan(values)) >= count_warm_up(forms[-1])
+    best: Model = {}
+    lowest = np.inf
+    for form in reversed(forms):
+        fit, deviances = _fit_form(values, form)
+        if not best:
+            scored &= np.isfinite(deviances)
+        aic = deviances[scored].sum() + 2 * len(fit["variances"])
+        if not best or aic < lowest:
+            best, lowest = fit, aic
+        elif aic > lowest + HOPELESS_AIC:
+            break
+    return best
+
+
+def _fit_form(values: Array, form: Model) -> tuple[Model, Array]:
+    """Return the fit, and each observation's deviance: infinite where the prior predicted it."""
+    likelihood = Likelihood(values, form)
+    starts = _starting_points(values, form)
+    likelihood.move_to(starts[0])
+    likelihood.space.centre_prior()
+    found = optimize.minimize(
+        likelihood.loss_and_gradient,
+        min(starts, key=likelihood.loss),
+        jac=True,
+        method="BFGS",
+        options={"gtol": GRADIENT_TOLERANCE, "maxiter": MAX_ITERATIONS},
+    )
+    shares, cycle = likelihood.move_to(found.x)
+    output = likelihood.space.filter()
+    scale = likelihood.loss_and_scale(output)[1]
+    errors, spreads = likelihood.innovations(output)
+    noiseless = bool(shares[0] < NOISELESS_SHARE * spreads.min())
+    if noiseless:
+        shares[0] = 0.0
+    fit = {
+        **form,
+        "cycle": cycle,
+        "variances": dict(zip(variance_names(form), shares * scale, strict=True)),
+        # A line search that stalls on rounding next to the optimum is no failure.
+        "converged": bool(np.abs(found.jac).max() < 100 * GRADIENT_TOLERANCE),
+        "noiseless": noiseless,
+        "exact": False,
+    }
+    deviances = np.log(scale * spreads) + errors**2 / (scale * spreads)
+    return fit, np.where(spreads > UNINFORMED_VARIANCE, np.inf, deviances)
+
+
+def _starting_points(values: Array, form: Model) -> list[Array]:
+    count = len(variance_names({**form, "cycle": None}))
+    starts = [np.array(start[:count]) for start in STARTS]
+    if form["cycle"] is None:
+        return starts
+    # A cycle is only found from near its own frequency: try the peaks of the steps' periodogram.
+    steps = np.diff(interpolate(values))
+    power = np.abs(fft.rfft(steps - steps.mean()))
+    frequencies = fft.rfftfreq(len(steps))
+    if form["structure"] == "seasonal":
+        harmonic = frequencies * form["sp"]
+        power[np.abs(harmonic - harmonic.round()) < form["sp"] / len(steps)] = 0
+    tilted = power / np.maximum(frequencies, frequencies[1])
+    peaks = np.r_[np.argsort(-power)[:2], np.argsort(-tilted)[:3]]
+    slowest = 1 / len(values)
+    shares = np.clip((frequencies[np.unique(peaks)] - slowest) / (0.5 - slowest), 0.005, 0.95)
+    return [np.r_[starts[0], 0.5, special.logit([share, 0.9])] for share in shares]
