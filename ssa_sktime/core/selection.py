@@ -13,8 +13,11 @@ from ssa_sktime.core.stability import stabilize, supported_growth
 from ssa_sktime.core.types import Array
 
 # More origins give a steadier score, and each costs a decomposition for every window.
-_ORIGINS = 4
-_RANKS = (1, 2, 3, 5, 7, 9, 12, 16, 24, 32)
+_ORIGINS = 6
+_RANKS = (1, 2, 3, 4, 5, 7, 9, 12, 16, 24, 32)
+# The lowest error of many is partly luck. So this many of the best candidates, with at most this
+# multiple of the lowest error, forecast from the end, and the one most like the others is chosen.
+_FINALISTS, _FINALIST_MARGIN = 9, 3.0
 # A long series is searched on its last stretch, of this many values or periods.
 _STRETCH, _STRETCH_PERIODS = 1_000, 10
 # From this length on, the data may hold a longer period than the calendar gives.
@@ -54,12 +57,22 @@ def forecasts_by_rank(
 def candidate_windows(length: int, sp: int) -> list[int]:
     """Windows worth trying on a series of that length: whole periods where there are any."""
     half = (length + 1) // 2
-    if 1 < sp < length * 2 // 3:
-        seasonal = [k * sp for k in (2, 3, 5) if k * sp <= half + sp // 2]
-        windows = [2, sp + 1, *seasonal]
+    if 1 < sp < length - 1:
+        windows = [2, sp, *(k * sp for k in (2, 3, 8) if k * sp <= half + sp // 2)]
+        if len(windows) < 4:
+            windows.append(max(half, sp + 1))
     else:
-        windows = [2, 4, half // 4, half // 2, half]
+        windows = [2, min(4, half), half // 4, half // 2, half]
     return sorted({window for window in windows if 2 <= window < length})
+
+
+def _candidate_ranks(window_length: int, length: int, n_components: int | None) -> list[int]:
+    most = min(window_length - 1, length - window_length + 1)
+    if n_components is not None:
+        return [n_components] if n_components <= most else []
+    # High ranks cost the most, and pay only when the window is long enough to separate them.
+    most = min(most, max(16, window_length // 3), _RANKS[-1])
+    return [*(rank for rank in _RANKS if rank < most), most] if most >= 1 else []
 
 
 def backtest_origins(length: int, sp: int) -> tuple[range, int]:
@@ -71,14 +84,22 @@ def backtest_origins(length: int, sp: int) -> tuple[range, int]:
     return range(last - (count - 1) * stride, last + 1, stride), horizon
 
 
-def _errors(
-    folds: Array, actual: Array, window_length: int, ranks: Sequence[int], method: str
+def _forecasts(
+    values: Array, window_length: int, ranks: Sequence[int], steps: int, method: str
 ) -> Array:
-    """The mean absolute error of each rank, over the observed values that follow the folds."""
-    basis = signal_basis(eigenpairs(folds, window_length, max(ranks)))
-    paths = forecasts_by_rank(folds, basis, ranks, actual.shape[1], method, stabilized=True)
-    errors = np.abs(paths - actual[:, None, :]).transpose(1, 0, 2)[:, ~np.isnan(actual)]
-    return np.where(np.isfinite(errors), errors, np.inf).mean(axis=1)
+    basis = signal_basis(eigenpairs(values, window_length, max(ranks)))
+    return forecasts_by_rank(values, basis, ranks, steps, method, stabilized=True)
+
+
+def _most_typical(finalists: list[Choice], values: Array, steps: int, method: str) -> Choice:
+    """The finalist whose forecast from the end of the series is closest to the others'."""
+    paths = np.empty((len(finalists), steps))
+    for window in {choice.window_length for choice in finalists}:
+        rows = [row for row, choice in enumerate(finalists) if choice.window_length == window]
+        ranks = [finalists[row].n_components for row in rows]
+        paths[rows] = _forecasts(values[None], window, ranks, steps, method)[0]
+    distances = np.abs(paths[:, None] - paths).sum(axis=(1, 2))
+    return finalists[int(np.argmax(distances <= distances.min() * (1 + 1e-6)))]
 
 
 def choose(
@@ -111,19 +132,26 @@ def choose(
         windows = sorted({*candidate_windows(length, sp), *candidate_windows(length, period)})
         if n_components is not None:
             windows = sorted({*windows, (length + 1) // 2, 2 * n_components + 1})
-    best = Choice(window_length or (n_components or 1) + 1, n_components or 1, np.inf)
-    # Errors this close are a tie, which the simpler model wins whatever the rounding.
-    margin = 1e-13 * float(np.abs(values).max())
+    observed = ~np.isnan(targets)
+    candidates = []
     for window in windows:
-        # A window past the middle of a fold shrinks with it, so that its rank stays possible.
-        tried = max(window - (len(values) - length), min(window, (length + 1) // 2))
-        tried = window if window_length is None else tried
-        most = min(tried - 1, length - tried + 1)
-        ranks = [n_components] if n_components else [*(r for r in _RANKS if r < most), most]
-        ranks = [rank for rank in ranks if 1 <= rank <= min(most, n_components or _RANKS[-1])]
-        if not ranks:
-            continue
-        for rank, error in zip(ranks, _errors(folds, targets, tried, ranks, method), strict=True):
-            if error < best.error * (1 - 1e-6) - margin:
-                best = Choice(window, rank, float(error))
-    return best
+        # A given window past the middle of a fold shrinks with it, to leave room for the rank.
+        shrunk = max(window - (len(values) - length), min(window, (length + 1) // 2))
+        tried = window if window_length is None else shrunk
+        ranks = _candidate_ranks(tried, length, n_components)
+        ranks = [rank for rank in ranks if rank <= len(values) - window + 1]
+        if ranks:
+            paths = _forecasts(folds, tried, ranks, horizon, method)
+            errors = np.abs(paths.swapaxes(0, 1) - targets)[:, observed].mean(axis=1)
+            candidates += [Choice(window, r, float(e)) for r, e in zip(ranks, errors, strict=True)]
+    candidates = [choice for choice in candidates if np.isfinite(choice.error)]
+    if not candidates:  # Too few values for a backtest.
+        return Choice(window_length or (n_components or 1) + 1, n_components or 1, np.inf)
+
+    rounding = 1e-9 * float(np.ptp(values)) + 1e-14 * float(np.abs(values).max())
+    exact = [choice for choice in candidates if choice.error <= rounding]
+    if exact:
+        return min(exact, key=lambda choice: (choice.n_components, -choice.window_length))
+    finalists = sorted(candidates, key=lambda choice: choice.error)[:_FINALISTS]
+    finalists = [c for c in finalists if c.error <= _FINALIST_MARGIN * finalists[0].error]
+    return _most_typical(finalists, values, horizon, method)

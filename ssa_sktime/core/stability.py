@@ -106,7 +106,9 @@ def basis_of_roots(roots: Roots, ranks: NDArray[np.intp], window_length: int) ->
         if column == 0:
             filtered[:, 0] = 1.0
         else:
-            filtered[:, 1:] = vectors[:, column - 1, :-1]
+            # The last vector alone can lack a root that is now repeated; a mix has them all.
+            mix = np.append(0.2 * np.sin(np.arange(1, column)) / column, 1.0)
+            filtered[:, 1:] = mix @ vectors[:, :column, :-1]
         power, lag = roots[:, column, None], 1
         while lag < window_length:
             filtered[:, lag:] += power * filtered[:, :-lag]
@@ -145,7 +147,12 @@ def stabilize(basis: Array, growth: Array | float) -> Stabilised:
     if doubtful.any():
         rebuilt[doubtful] = has_root_beyond(coefficients(stable[doubtful]), allowed[doubtful])
     if rebuilt.any():
-        roots *= np.where(spurious, growth[:, None] / np.maximum(np.abs(roots), 1.0), 1.0)
+        moduli = np.maximum(np.abs(roots), allowed[:, None])
+        # Roots that all stopped at the limit would grow together like a polynomial, so one that
+        # was far out is mirrored to the inside, and one that was barely out stays at the limit.
+        excess = np.log(moduli / allowed[:, None])
+        damping = np.exp(-excess * np.minimum(1.0, window_length * excess))
+        roots *= np.where(spurious, growth[:, None] * damping / moduli, 1.0)
         ranks = np.count_nonzero(kept[rebuilt], axis=1)
         stable[rebuilt] = basis_of_roots(roots[rebuilt], ranks, window_length)
     skipped = np.any((kept == 0) & np.any(original != 0, axis=1), axis=1)
