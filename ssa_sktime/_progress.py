@@ -1,0 +1,36 @@
+"""A progress bar for long work, shown only to a person."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+# Work that ends within this many seconds shows no bar.
+_DELAY = 2.0
+
+_inside_bar: ContextVar[bool] = ContextVar("inside_bar", default=False)
+
+
+def is_shown(wanted: bool) -> bool:
+    """Whether a bar would be seen: in a terminal or a notebook, and not inside another bar."""
+    if not wanted or _inside_bar.get() or os.environ.get("SSA_SKTIME_PROGRESS") == "0":
+        return False
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return in_notebook or (hasattr(sys.stderr, "isatty") and sys.stderr.isatty())
+
+
+@contextmanager
+def progress(total: int, unit: str, wanted: bool = True) -> Iterator[Callable[[int], object]]:
+    """Yield a function to call with the number of ``unit`` that have just been finished."""
+    if total < 2 or not is_shown(wanted):
+        yield lambda done: None
+        return
+    from tqdm import tqdm
+
+    token = _inside_bar.set(True)
+    try:
+        with tqdm(total=total, unit=f" {unit}", delay=_DELAY, leave=False) as bar:
+            yield bar.update
+    finally:
+        _inside_bar.reset(token)

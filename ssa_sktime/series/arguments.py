@@ -1,0 +1,91 @@
+"""Check arguments. An error names the argument, the value that it got, and what would work."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from ssa_sktime.core.limits import check_limit
+from ssa_sktime.core.periods import find_period
+from ssa_sktime.core.types import Array
+
+
+def is_integer(value: object) -> bool:
+    """Whether ``value`` is a Python or NumPy integer, and not a bool."""
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def check_integer(name: str, value: Any, low: int, high: int | None = None, why: str = "") -> int:
+    """Return ``value`` as an int from ``low`` to ``high``. ``why`` explains the range."""
+    if is_integer(value) and low <= value and (high is None or value <= high):
+        return int(value)
+    valid = f"of at least {low}" if high is None else f"from {low} to {high}"
+    shown = int(value) if is_integer(value) else value
+    raise ValueError(f"{name} must be an integer {valid}{why and ' ' + why}, got {shown!r}.")
+
+
+def check_option(name: str, value: object, options: Sequence[str | None]) -> None:
+    """Refuse a ``value`` that is not one of the ``options``."""
+    if not isinstance(value, str | None) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}.")
+
+
+def check_flag(name: str, value: object) -> None:
+    """Refuse a ``value`` that is not True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, got {value!r}.")
+
+
+def check_period(sp: Any) -> int | None:
+    """Return ``sp`` as an int, or None. A whole number held as a float will do."""
+    if sp is None:
+        return None
+    is_whole = isinstance(sp, Real) and not isinstance(sp, bool) and float(sp).is_integer()
+    return check_integer("sp", int(sp) if is_whole else sp, 1, why="(1 for no season), or None")
+
+
+def resolve_period(sp: Any, calendar_period: int | None, values: Array) -> int:
+    """The seasonal period: as given, else from the calendar, else from the values."""
+    return check_period(sp) or calendar_period or find_period(values)
+
+
+def check_enough(values: Array, needed: int, purpose: str, remedy: str = "") -> None:
+    """Refuse a series with fewer than ``needed`` observed values."""
+    count = len(values) - int(np.count_nonzero(np.isnan(values)))
+    if count < needed:
+        raise ValueError(
+            f"{purpose} needs at least {needed} observed values, but the series has {count}. "
+            + (remedy or "Give it a longer series.")
+        )
+
+
+def check_window(window_length: Any, length: int) -> int:
+    """Return a window length that suits a series of that length, which is at least 3."""
+    why = f"for a series of {length} values"
+    return check_integer("window_length", window_length, 2, length - 1, why)
+
+
+def check_rank(n_components: Any, window_length: int, n_columns: int) -> int:
+    """Return a rank that an L x K trajectory matrix can have."""
+    why = f"for window_length={window_length}, which gives {n_columns} windows"
+    return check_integer("n_components", n_components, 1, min(window_length, n_columns), why)
+
+
+def check_components(components: Any, count: int | None = None, why: str = "") -> list[int]:
+    """Return distinct component numbers below ``count``. One number stands for itself."""
+    components = [components] if is_integer(components) else components
+    if isinstance(components, str | Mapping) or not isinstance(components, Iterable):
+        raise TypeError(
+            f"components must be a sequence of integers such as (0, 1, 2), got {components!r}."
+        )
+    high = None if count is None else count - 1
+    numbers = [check_integer("Each of components", item, 0, high, why) for item in components]
+    if not numbers or len(set(numbers)) < len(numbers):
+        raise ValueError(f"components must name at least one, and each once, got {numbers}.")
+    return sorted(numbers)
+
+
+def check_horizon(steps: int) -> None:
+    """Refuse a forecast that reaches past the limit."""
+    check_limit("MAX_HORIZON", steps, "This forecast", "Ask for a shorter horizon")
