@@ -1,0 +1,72 @@
+"""Level and drift members, for what is left when a series has no structure that SSA can use."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import lfilter
+
+from ssa_sktime.core.types import Array, Integers, Model
+
+# The weight of the newest value in the level is the best of these.
+_GAINS = np.array([0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.55, 0.7, 0.85, 1.0])
+# A prior for a quick level, which decides when there are few values. Higher trusts the last value.
+QUICK_PRIOR = 1.5
+# The slowest level has forgotten anything older than this many steps.
+MEMORY = 1000
+
+
+class Level(NamedTuple):
+    """How to make a level member.
+
+    The drift is ``share`` times the slope of a line that forgets over ``memory`` steps, or the mean
+    step if ``memory`` is None. It is shrunk by t² / (t² + ``doubt``), where t tests the mean change
+    over ``lag`` steps, and is multiplied by ``damping`` at each step ahead.
+    """
+
+    memory: float | None
+    share: float = 1.0
+    doubt: float = 0.0
+    damping: float = 1.0
+    lag: int = 1
+
+
+def fit_gain(values: Array) -> float:
+    """The smoothing gain with the least absolute one-step error."""
+    values = values[-MEMORY:]
+    n = len(values)
+    steady = values - values[-1] - 0.5 * (values[-1] - values[0]) / (n - 1) * np.arange(n)
+    errors = np.array([np.abs(steady[1:] - _smooth(steady, g)[:-1]).sum() for g in _GAINS])
+    cost = (n - 1) * np.log(errors + 1e-300) - QUICK_PRIOR * np.log(_GAINS)
+    return float(_GAINS[np.argmin(cost)])
+
+
+def fit_level(level: Level, values: Array, gain: float) -> Model:
+    """Estimate the drift of ``values`` (N,), with N >= 2."""
+    n = len(values)
+    if level.memory is None:
+        drift = (values[-1] - values[0]) / (n - 1)
+    else:
+        age = np.arange(n)[::-1]
+        weights = np.exp(-age / level.memory)
+        time = weights @ age / weights.sum() - age
+        drift = (weights * time) @ (values - values[-1]) / (weights @ time**2)
+    if level.doubt:
+        lag = max(1, min(level.lag, n // 4))
+        changes = values[lag:] - values[:-lag]
+        evidence = changes.mean() ** 2 * len(changes) / lag
+        drift *= evidence / (evidence + level.doubt * changes.var() + 1e-300)
+    return {"gain": gain, "drift": float(level.share * drift), "damping": level.damping}
+
+
+def level_paths(level: Model, values: Array, origins: Integers, horizon: int) -> Array:
+    """Forecast from each origin; the result has shape (origins, horizon)."""
+    trend = level["drift"] * np.arange(len(values))
+    levels = (_smooth(values - trend, level["gain"]) + trend)[origins - 1]
+    ahead = np.cumsum(level["damping"] ** np.arange(1, horizon + 1))
+    return levels[:, None] + level["drift"] * ahead
+
+
+def _smooth(values: Array, gain: float) -> Array:
+    """The mean up to each value, with weights that decay by ``1 - gain`` a step."""
+    totals, weights = lfilter([1.0], [1.0, gain - 1], np.stack([values, np.ones(len(values))]))
+    return totals / weights

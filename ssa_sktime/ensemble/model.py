@@ -1,0 +1,168 @@
+"""Fit the combination, keep it up to date, and forecast with it.
+
+The model has these keys, which are its save format:
+
+- ``known``, ``periods``: the periods that were given, and those that are used.
+- ``views``, ``rules``: the fitted members. ``labels``, ``weights`` and ``errors`` go with the rules.
+- ``exact``: whether the series had no noise, so that there is one member and no spread.
+- ``spread``: how large the errors are.
+- ``stretch``: how many of the newest values are used.
+- ``start``, ``head``: the position from which the seasons count, and the first values of the series.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ssa_sktime.core.gaps import fill_gaps
+from ssa_sktime.core.gaps.rough import hide_spikes
+from ssa_sktime.core.periods import exact_period
+from ssa_sktime.core.types import Array, Integers, Model
+from ssa_sktime.ensemble import intervals
+from ssa_sktime.ensemble.backtest import run_backtest
+from ssa_sktime.ensemble.catalog import choose_members, choose_periods, name_of
+from ssa_sktime.ensemble.combination import backtest_errors, bounded, combine, weigh
+from ssa_sktime.ensemble.exact import fit_exact
+from ssa_sktime.ensemble.members import Member, fit_members, member_paths
+
+# Only the newest values are used: this many, or this many of the longest period.
+STRETCH, STRETCH_CYCLES = 3000, 10
+_HEAD = 16
+# In-sample predictions are made this many at a time, which bounds their memory.
+_CHUNK = 100_000
+
+Catalog = Callable[[int, Sequence[float], bool], list[Member]]
+
+
+def fit(values: Array, known: Sequence[float], catalog: Catalog = choose_members) -> Model:
+    """Fit to ``values`` (N,), of which the first and last are observed, given ``known`` periods."""
+    lag = _lag(known, len(values))
+    periods = choose_periods(_interpolated(hide_spikes(values, lag)), known)
+    stretch = max(STRETCH, round(STRETCH_CYCLES * max(periods, default=0)))
+    model = {
+        "known": list(known),
+        "periods": periods,
+        "stretch": stretch,
+        "start": max(len(values) - stretch, 0),
+        "head": values[:_HEAD].copy(),
+    }
+    if exact := fit_exact(fill_gaps(values[-stretch:], _lag(periods, len(values)))):
+        repeat = exact_period(values[-stretch:]) or 1
+        return model | _exact_model(exact) | {"periods": periods or [repeat] * (repeat > 1)}
+
+    complete, actual = _cleaned(values[-stretch:], periods)
+    members = catalog(len(complete), periods, bool(complete.min() > 0))
+    priors = np.array([member.prior for member in members], dtype=float)
+    if len(complete) > 2:
+        backtest = run_backtest(members, complete, actual, periods[0] if periods else 1)
+        backtest = backtest._replace(paths=bounded(backtest.paths, complete))
+        errors = backtest_errors(backtest)
+        weights = weigh(priors, errors, backtest)
+        forecasts, targets = combine(backtest.paths, weights), backtest.targets
+    else:  # All that two values allow is to test the first as a forecast of the second.
+        errors, weights = np.full(len(members), np.nan), priors / priors.sum()
+        forecasts, targets = complete[None, :1], complete[None, 1:]
+    return {
+        **model,
+        **fit_members(members, complete),
+        "labels": [name_of(member) for member in members],
+        "weights": weights,
+        "errors": errors,
+        "exact": False,
+        "spread": intervals.fit_spread(forecasts, targets, complete),
+    }
+
+
+def refresh(model: Model, values: Array) -> Model:
+    """Keep the members and their weights for changed ``values``, as far as these allow it."""
+    if model["exact"]:
+        recent = np.arange(len(values))[-model["stretch"] :]
+        rule = model["rules"][0]
+        recent = recent[rule["lag"] + len(rule["coefficients"]) :]
+        misfit = np.abs(fitted_values(model, values)[recent] - values[recent])
+        if len(recent) < 1 or np.nanmax(misfit) > 1e-9 * np.nanmax(np.abs(values)):
+            return fit(values, model["known"])
+    weights = model["weights"]
+    if np.nanmin(values[-model["stretch"] :]) <= 0:
+        takes_logs = [model["views"][rule["view"]]["scale"] == "log" for rule in model["rules"]]
+        weights = np.where(takes_logs, 0.0, np.maximum(weights, 1e-300))
+        weights = weights / weights.sum()
+    start = model["start"] + _added_in_front(model["head"], values)
+    return model | {"weights": weights, "start": start, "head": values[:_HEAD].copy()}
+
+
+def forecast(model: Model, values: Array, steps: int) -> Array:
+    """The next ``steps`` values."""
+    recent = values[-model["stretch"] :]
+    origin = np.array([len(recent)])
+    path = _paths(model, recent, len(values) - len(recent), origin, steps)[0]
+    return _keep_sign(path, values)
+
+
+def quantiles(model: Model, values: Array, steps: int, alpha: Array) -> Array:
+    """Quantiles of the next values, with shape (len(alpha), steps)."""
+    path = forecast(model, values, steps)
+    if model["exact"]:
+        return np.tile(path, (len(alpha), 1))
+    return _keep_sign(intervals.quantiles(model["spread"], path, alpha), values)
+
+
+def fitted_values(model: Model, values: Array) -> Array:
+    """Each value's one-step prediction from those before it; the first value predicts itself."""
+    pieces = [values[:1]]
+    for begin in range(1, len(values), _CHUNK):
+        first = max(begin - model["stretch"], 0)
+        chunk = values[first : begin + _CHUNK]
+        pieces.append(_paths(model, chunk, first, np.arange(begin - first, len(chunk)), 1)[:, 0])
+    return _keep_sign(np.concatenate(pieces), values)
+
+
+def _paths(model: Model, values: Array, first: int, origins: Integers, horizon: int) -> Array:
+    """Combined forecasts (origins, horizon) from a stretch that starts at position ``first``."""
+    if model["exact"]:
+        complete = fill_gaps(values, _lag(model["periods"], len(values)))
+        return member_paths(model, complete, origins, horizon)[0]
+    complete, _ = _cleaned(values, model["periods"])
+    paths = member_paths(model, complete, origins, horizon, first - model["start"])
+    return combine(bounded(paths, complete), model["weights"])
+
+
+def _exact_model(recurrence: Model) -> Model:
+    return {
+        "views": [{"scale": "raw", "patterns": []}],
+        "rules": [{"view": 0, "kind": "recurrence", **recurrence}],
+        "labels": [{"series": "values", "model": "exact recurrence"}],
+        "weights": np.ones(1),
+        "errors": np.full(1, np.nan),
+        "exact": True,
+        "spread": None,
+    }
+
+
+def _lag(periods: Sequence[float], length: int) -> int:
+    return round(periods[0]) if periods and periods[0] < length else 1
+
+
+def _interpolated(values: Array) -> Array:
+    observed = np.flatnonzero(~np.isnan(values))
+    return np.interp(np.arange(len(values)), observed, values[observed])
+
+
+def _cleaned(values: Array, periods: Sequence[float]) -> tuple[Array, Array]:
+    """The values with gaps and lone spikes filled, and the values with NaN in those places."""
+    lag = _lag(periods, len(values))
+    actual = hide_spikes(values, lag)
+    return fill_gaps(actual, lag), actual
+
+
+def _keep_sign(forecasts: Array, values: Array) -> Array:
+    return np.maximum(forecasts, 0.0) if np.nanmin(values) >= 0 else forecasts
+
+
+def _added_in_front(head: Array, values: Array) -> int:
+    """How many values an update has put before the start. The seasons' phases count from there."""
+    if len(values) <= len(head) or np.array_equal(values[: len(head)], head, equal_nan=True):
+        return 0
+    windows = sliding_window_view(values, len(head))
+    return int(np.argmax(((windows == head) | np.isnan(head)).all(axis=1)))
