@@ -28,7 +28,9 @@ def as_pandas(data: Any, store: dict[str, Any]) -> tuple[Pandas, str, str]:
     pandas and NumPy pass without sktime's checks, as the library's own say more and come later.
     """
     if isinstance(data, pd.Series | pd.DataFrame):
-        is_nested = isinstance(data, pd.DataFrame) and data.size and np.ndim(data.iat[0, 0]) > 0
+        is_nested = (
+            data.ndim == 2 and data.size and isinstance(data.iat[0, 0], pd.Series | np.ndarray)
+        )
         if data.index.nlevels > 2:
             return data, "pd_multiindex_hier", "Hierarchical"
         if data.index.nlevels == 2:

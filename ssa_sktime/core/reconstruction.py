@@ -4,7 +4,7 @@ A basis P has shape (..., L, r). A column of zeros stands for a component that i
 that models of different ranks fit in one batch.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -65,9 +65,13 @@ def average_outer(left: Array, right: Array) -> Array:
     return sums / antidiagonal_lengths(length, len(left))
 
 
-def weighted_correlations(parts: Array, window_length: int) -> Array:
-    """The cosines between series (r, N), each value weighted by its anti-diagonal's length."""
-    weighted = parts * np.sqrt(antidiagonal_lengths(parts.shape[-1], window_length))
+def weighted_correlations(parts: Sequence[Array], window_length: int) -> Array:
+    """The cosines between r components, each value weighted by its anti-diagonal's length.
+
+    ``parts`` has an array (r, N) for each of the series that were decomposed together.
+    """
+    weighted = np.hstack(parts)
+    weighted *= np.sqrt(np.hstack([antidiagonal_lengths(p.shape[1], window_length) for p in parts]))
     norms = np.linalg.norm(weighted, axis=1, keepdims=True)
     weighted /= np.where(norms > 0, norms, 1.0)
     correlations = np.clip(weighted @ weighted.T, -1.0, 1.0)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ssa_sktime.core.periods import find_period
 from ssa_sktime.core.recurrence import forecast
-from ssa_sktime.core.solvers import eigenpairs, signal_basis
+from ssa_sktime.core.solvers import eigenpairs, signal_basis, solve
 from ssa_sktime.core.stability import stabilize, supported_growth
+from ssa_sktime.core.trajectory import Trajectory
 from ssa_sktime.core.types import Array
 
 # More origins give a steadier score, and each costs a decomposition for every window.
@@ -32,6 +32,22 @@ class Choice(NamedTuple):
     window_length: int
     n_components: int
     error: float
+
+
+def exploratory_window(length: int, sp: int, rank: int = 0) -> int:
+    """A window that separates components well: near half of the series, in whole periods.
+
+    It is longer than ``rank`` where the series allows.
+    """
+    half = length // 2
+    window = min(half, max(500, min(10 * sp, max(5_000, 2 * sp))))
+    window -= window % sp if sp <= window else 0
+    return max(2, window, min(2 * rank, half + 1))
+
+
+def exploratory_rank(window_length: int, length: int) -> int:
+    """How many components to show when the user names no number. Noise converges slowly."""
+    return 50 if min(window_length, length - window_length + 1) <= 1_000 else 20
 
 
 def forecasts_by_rank(
@@ -87,18 +103,25 @@ def backtest_origins(length: int, sp: int) -> tuple[range, int]:
 def _forecasts(
     values: Array, window_length: int, ranks: Sequence[int], steps: int, method: str
 ) -> Array:
-    basis = signal_basis(eigenpairs(values, window_length, max(ranks)))
-    return forecasts_by_rank(values, basis, ranks, steps, method, stabilized=True)
+    """Forecasts (ranks, B, columns, steps) of ``values`` (B, columns, N), stabilised."""
+    count, n_columns, length = values.shape
+    if n_columns == 1:
+        basis = signal_basis(eigenpairs(values[:, 0], window_length, max(ranks)))
+    else:
+        joint = [solve(Trajectory(list(rows), window_length), max(ranks)) for rows in values]
+        basis = np.repeat([signal_basis(pairs) for pairs in joint], n_columns, axis=0)
+    paths = forecasts_by_rank(values.reshape(-1, length), basis, ranks, steps, method, True)
+    return paths.swapaxes(0, 1).reshape(len(ranks), count, n_columns, steps)
 
 
 def _most_typical(finalists: list[Choice], values: Array, steps: int, method: str) -> Choice:
     """The finalist whose forecast from the end of the series is closest to the others'."""
-    paths = np.empty((len(finalists), steps))
+    paths = np.empty((len(finalists), len(values), steps))
     for window in {choice.window_length for choice in finalists}:
         rows = [row for row, choice in enumerate(finalists) if choice.window_length == window]
         ranks = [finalists[row].n_components for row in rows]
-        paths[rows] = _forecasts(values[None], window, ranks, steps, method)[0]
-    distances = np.abs(paths[:, None] - paths).sum(axis=(1, 2))
+        paths[rows] = _forecasts(values[None], window, ranks, steps, method)[:, 0]
+    distances = np.abs(paths[:, None] - paths).sum(axis=(1, 2, 3))
     return finalists[int(np.argmax(distances <= distances.min() * (1 + 1e-6)))]
 
 
@@ -112,19 +135,20 @@ def choose(
 ) -> Choice:
     """Fill in whichever of ``window_length`` and ``n_components`` is None.
 
-    ``values`` (N,) is complete, with N >= 3. Forecasts are scored against ``actual``, which is
-    the same series unless given, and may hold NaN for values that were not observed; its last
-    value is not NaN. A given rank must leave a valid window: N >= 2r.
+    ``values`` is complete, with N >= 3: one series (N,), or several (columns, N) that share a
+    subspace. Forecasts are scored against ``actual``, which is the same unless given, and may
+    hold NaN for values that were not observed, though not at the end.
     """
-    actual = values if actual is None else actual
-    period = max(sp, find_period(actual)) if len(values) >= _LONG else sp
+    values, actual = np.atleast_2d(values, values if actual is None else actual)
+    period = max(sp, find_period(actual[0])) if values.shape[1] >= _LONG else sp
     stretch = max(_STRETCH, _STRETCH_PERIODS * period, 3 * (window_length or n_components or 0))
-    values, actual = values[-stretch:], actual[-stretch:]
-    origins, horizon = backtest_origins(len(values), period)
+    values, actual = values[:, -stretch:], actual[:, -stretch:]
+    total = values.shape[1]
+    origins, horizon = backtest_origins(total, period)
     length = origins[0]
-    starts = [origin - length for origin in origins]
-    folds = sliding_window_view(values, length)[starts]
-    targets = sliding_window_view(np.append(actual, np.full(horizon, np.nan)), horizon)[origins]
+    folds = np.array([values[:, origin - length : origin] for origin in origins])
+    actual = np.pad(actual, [(0, 0), (0, horizon)], constant_values=np.nan)
+    targets = np.array([actual[:, origin : origin + horizon] for origin in origins])
 
     if window_length is not None:
         windows = [window_length]
@@ -136,13 +160,13 @@ def choose(
     candidates = []
     for window in windows:
         # A given window past the middle of a fold shrinks with it, to leave room for the rank.
-        shrunk = max(window - (len(values) - length), min(window, (length + 1) // 2))
+        shrunk = max(window - (total - length), min(window, (length + 1) // 2))
         tried = window if window_length is None else shrunk
         ranks = _candidate_ranks(tried, length, n_components)
-        ranks = [rank for rank in ranks if rank <= len(values) - window + 1]
+        ranks = [rank for rank in ranks if rank <= total - window + 1]
         if ranks:
             paths = _forecasts(folds, tried, ranks, horizon, method)
-            errors = np.abs(paths.swapaxes(0, 1) - targets)[:, observed].mean(axis=1)
+            errors = np.abs(paths - targets)[:, observed].mean(axis=1)
             candidates += [Choice(window, r, float(e)) for r, e in zip(ranks, errors, strict=True)]
     candidates = [choice for choice in candidates if np.isfinite(choice.error)]
     if not candidates:  # Too few values for a backtest.

@@ -72,6 +72,8 @@ class SeriesForecaster(SeriesEstimator, BaseForecaster):
         return run_tasks(self._forecast_series, tasks, self.get_config()["progress"])
 
     def _check_X_y(self, X: Any = None, y: Any = None, **_: Any) -> tuple[None, Any, None, None]:
+        if X is not None:  # X is ignored, but sktime's convention is to check its type.
+            as_pandas(X, {})
         if y is None:
             return None, None, None, None
         if self.is_fitted:  # An update: results keep the form that the fit's data had.

@@ -1,6 +1,6 @@
 """Check arguments. An error names the argument, the value that it got, and what would work."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ssa_sktime.core.limits import check_limit
 from ssa_sktime.core.periods import find_period
+from ssa_sktime.core.recurrence import has_recurrence
 from ssa_sktime.core.types import Array
 
 
@@ -84,6 +85,24 @@ def check_components(components: Any, count: int | None = None, why: str = "") -
     if not numbers or len(set(numbers)) < len(numbers):
         raise ValueError(f"components must name at least one, and each once, got {numbers}.")
     return sorted(numbers)
+
+
+def check_groups(groups: Any, count: int | None = None) -> dict[Hashable, list[int]]:
+    """Return a mapping of names to checked components below ``count``."""
+    if not isinstance(groups, Mapping):
+        raise TypeError(f"groups must be a mapping such as {{'trend': [0]}}, got {groups!r}.")
+    if "residual" in groups:
+        raise ValueError("The name 'residual' is taken by what is left over. Rename that group.")
+    return {name: check_components(part, count, f"in {name!r}") for name, part in groups.items()}
+
+
+def check_recurrence(basis: Array, remedy: str) -> None:
+    """Refuse a subspace, or a batch of them, in which a series cannot be continued."""
+    if not has_recurrence(basis).all():
+        raise ValueError(
+            f"No recurrence exists for these {basis.shape[-1]} components with window_length="
+            f"{basis.shape[-2]}: they leave the last value of a window free. {remedy}."
+        )
 
 
 def check_horizon(steps: int) -> None:

@@ -20,9 +20,10 @@ def _from_objects(column: pd.Series, name: str) -> Array:
     if rows:
         row = next((row for row in rows if not _is_number(items[row])), rows[0])
         raise TypeError(
-            f"{name} holds text, such as {items[row]!r} at {describe(column.index[row])}. Convert "
-            "it with pd.to_numeric, or read the file with the right decimal, thousands and "
-            "na_values. A column of dates or names belongs in the index: use set_index."
+            f"{name} holds text, such as {items[row]!r} at {describe(column.index[row])}, and "
+            "categorical values are not supported. Convert numbers with pd.to_numeric, or read "
+            "the file with the right decimal, thousands and na_values. A column of dates or "
+            "names belongs in the index: use set_index."
         )
     try:
         return np.where(pd.isna(items), np.nan, items).astype(float)
@@ -70,3 +71,10 @@ def observed_span(values: Array) -> slice:
         return slice(0, rows.shape[1])
     observed = ~np.isnan(rows).all(axis=0)
     return slice(int(observed.argmax()), len(observed) - int(observed[::-1].argmax()))
+
+
+def observed_parts(values: Array) -> tuple[list[Array], list[tuple[int, int]]]:
+    """Each row from its first to its last observation, and the times cut off before and after."""
+    spans = [observed_span(row) for row in values]
+    margins = [(span.start, values.shape[1] - span.stop) for span in spans]
+    return [row[span] for row, span in zip(values, spans, strict=True)], margins
