@@ -10,20 +10,32 @@ from ssa_sktime._warnings import (
     UnsupportedGapWarning,
 )
 from ssa_sktime.forecasting.auto import AutoSSAForecaster
+from ssa_sktime.forecasting.bootstrap import BootstrapSSAForecaster
+from ssa_sktime.forecasting.exponential import ExponentialSSAForecaster
+from ssa_sktime.forecasting.kfssa import KFSSAForecaster
 from ssa_sktime.forecasting.mssa import MSSAForecaster
+from ssa_sktime.forecasting.reconstructed import ReconstructedSSAForecaster
 from ssa_sktime.forecasting.ssa import SSAForecaster
+from ssa_sktime.forecasting.weighted import WeightedSSAForecaster
 from ssa_sktime.model_selection.backtest import backtest_grid
+from ssa_sktime.transformations.imputer import SSAImputer
 
 __all__ = [
     "AbsentRowsWarning",
     "AutoSSAForecaster",
+    "BootstrapSSAForecaster",
     "Decomposition",
+    "ExponentialSSAForecaster",
+    "KFSSAForecaster",
     "KalmanFitWarning",
     "MSSAForecaster",
+    "ReconstructedSSAForecaster",
     "RunawayForecastWarning",
     "SSAForecaster",
+    "SSAImputer",
     "SSAWarning",
     "UnsupportedGapWarning",
+    "WeightedSSAForecaster",
     "backtest_grid",
     "decompose",
 ]
