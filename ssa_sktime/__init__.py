@@ -18,6 +18,7 @@ from ssa_sktime.forecasting.reconstructed import ReconstructedSSAForecaster
 from ssa_sktime.forecasting.ssa import SSAForecaster
 from ssa_sktime.forecasting.weighted import WeightedSSAForecaster
 from ssa_sktime.model_selection.backtest import backtest_grid
+from ssa_sktime.transformations.transformer import SSATransformer
 from ssa_sktime.transformations.imputer import SSAImputer
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "RunawayForecastWarning",
     "SSAForecaster",
     "SSAImputer",
+    "SSATransformer",
     "SSAWarning",
     "UnsupportedGapWarning",
     "WeightedSSAForecaster",

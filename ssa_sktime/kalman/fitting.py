@@ -34,6 +34,8 @@ MAX_ITERATIONS = 100
 # Starting points, in the order of `variance_names`. The search leaves from the likeliest: the
 # likelihood often has one peak for a rough level and another for a smooth, bending trend.
 STARTS = ((1.0, 0.5, 0.1, 0.3), (0.4, 1.0, 0.3, 0.3), (1.0, 0.3, 2.0, 1.0))
+# A probe this close in log-likelihood to the peak that was found earns a second search.
+PROMISING_SHORTFALL = 0.5
 
 
 def fit_structural(values: Array, structure: str, sp: int, cycle: bool) -> Model:
@@ -117,13 +119,7 @@ def _fit_form(values: Array, form: Model) -> tuple[Model, Array]:
     starts = _starting_points(values, form)
     likelihood.move_to(starts[0])
     likelihood.space.centre_prior()
-    found = optimize.minimize(
-        likelihood.loss_and_gradient,
-        min(starts, key=likelihood.loss),
-        jac=True,
-        method="BFGS",
-        options={"gtol": GRADIENT_TOLERANCE, "maxiter": MAX_ITERATIONS},
-    )
+    found = _maximise(likelihood, starts)
     shares, cycle = likelihood.move_to(found.x)
     output = likelihood.space.filter()
     scale = likelihood.loss_and_scale(output)[1]
@@ -142,6 +138,26 @@ def _fit_form(values: Array, form: Model) -> tuple[Model, Array]:
     }
     deviances = np.log(scale * spreads) + errors**2 / (scale * spreads)
     return fit, np.where(spreads > UNINFORMED_VARIANCE, np.inf, deviances)
+
+
+def _maximise(likelihood: Likelihood, starts: list[Array]) -> optimize.OptimizeResult:
+    def search(start: Array) -> optimize.OptimizeResult:
+        options = {"gtol": GRADIENT_TOLERANCE, "maxiter": MAX_ITERATIONS}
+        return optimize.minimize(likelihood.loss_and_gradient, start, jac=True, options=options)
+
+    found = search(min(starts, key=likelihood.loss))
+    irregular, level, *others = np.abs(found.x)
+    if likelihood.form["structure"] == "level" or level < max(0.3 * irregular, others[0]):
+        return found
+    # This is the peak with a rough level. Look whether the smooth trend has a higher one.
+    probes = [found.x.copy(), found.x.copy()]
+    for probe, bend in zip(probes, (1.0, 3.0), strict=True):
+        probe[:3] = np.hypot(irregular, 0.9 * level), 0.2 * level, bend * level
+    losses = [likelihood.loss(probe) for probe in probes]
+    if (min(losses) - found.fun) * likelihood.freedom > PROMISING_SHORTFALL:
+        return found
+    other = search(probes[np.argmin(losses)])
+    return other if other.fun < found.fun - GRADIENT_TOLERANCE else found
 
 
 def _starting_points(values: Array, form: Model) -> list[Array]:

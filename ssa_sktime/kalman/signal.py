@@ -65,7 +65,7 @@ def _run(values: Array, fit: Model, estimate: str) -> Array:
         stop = start + length
         kept = length if stop >= len(values) else 3 * length // 4
         # To be bridged rather than forecast, a gap has to lie in one stretch with its far side.
-        after = known[min(np.searchsorted(known, start + kept), len(known) - 1)]
+        after = int(known.take(np.searchsorted(known, start + kept), mode="clip"))
         if after < start + 8 * length:
             stop = max(stop, after + length // 4)
             kept = max(kept, after - start)

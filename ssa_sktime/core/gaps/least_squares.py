@@ -21,12 +21,13 @@ REACH = 3
 
 
 def fill_least_squares(
-    values: Array, window_length: int, sp: int, *, differences: bool = False
+    values: Array, window_length: int, sp: int, rank: int | None = None, differences: bool = False
 ) -> Array:
     """Fill by minimising the sum over windows of xᵀ (C + λI)⁻¹ x, with C the lag covariance.
 
     With `differences`, x holds a window's steps rather than its levels, so that a gap does not
-    sag towards the series' mean. A season that the window cannot hold is taken out first.
+    sag towards the series' mean. A season that the window cannot hold is taken out first. With a
+    `rank`, the components past it count as noise, and share one eigenvalue.
     """
     missing = np.isnan(values)
     season = estimate_season(values, sp)
@@ -47,7 +48,7 @@ def fill_least_squares(
     previous = np.inf
     for done in range(MAX_PASSES):
         pieces = [series[s] for s in stretches if s.stop - s.start >= window_length]
-        precision, noise = _precision(pieces, window_length, differences)
+        precision, noise = _precision(pieces, window_length, rank, differences)
         if noise == 0 or (done >= MIN_PASSES and noise > NOISE_DROP * previous):
             break
         series = minimise_windows(series, unknown, precision)
@@ -60,7 +61,9 @@ def within_reach(observed: np.ndarray, distance: int) -> np.ndarray:
     return ndimage.maximum_filter1d(observed, 2 * distance + 1)
 
 
-def _precision(pieces: list[Array], window_length: int, differences: bool) -> tuple[Array, float]:
+def _precision(
+    pieces: list[Array], window_length: int, rank: int | None, differences: bool
+) -> tuple[Array, float]:
     """Return (C + λI)⁻¹ up to a factor, shape (L, L), and λ, which is 0 if there is no C."""
     size = window_length - differences
     covariance = np.zeros((size, size))
@@ -68,6 +71,8 @@ def _precision(pieces: list[Array], window_length: int, differences: bool) -> tu
         covariance += lag_covariance(np.diff(piece) if differences else piece, size)
     # A series read backwards has the same covariance, and using both halves the estimate's noise.
     eigenvalues, eigenvectors = linalg.eigh(covariance + covariance[::-1, ::-1], driver="evd")
+    if rank is not None and rank < size:
+        eigenvalues[:-rank] = eigenvalues[:-rank].mean()
     ridge = RIDGE * max(np.median(eigenvalues), 0) + RIDGE_FLOOR * eigenvalues[-1]
     if ridge <= 0:
         return np.eye(window_length), 0.0

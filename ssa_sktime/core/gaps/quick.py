@@ -43,15 +43,15 @@ def fill_safely(values: Array, sp: int, fill: Callable[[Array], Array]) -> Array
     return np.where(missing, filled * scale, values)
 
 
-def bound(filled: Array, values: Array) -> Array:
+def bound(filled: Array, values: Array, keep_sign: bool = True) -> Array:
     """Clip a fill to a margin around the range of `values`, and to their sign if they have one."""
     low, high = np.nanmin(values), np.nanmax(values)
-    margin = MARGIN * (high - low)
-    return np.clip(
-        filled,
-        max(low - margin, low / 2) if low >= 0 else low - margin,
-        min(high + margin, high / 2) if high <= 0 else high + margin,
-    )
+    floor, ceiling = low - MARGIN * (high - low), high + MARGIN * (high - low)
+    if keep_sign and low >= 0:
+        floor = max(floor, low / 2)
+    if keep_sign and high <= 0:
+        ceiling = min(ceiling, high / 2)
+    return np.clip(filled, floor, ceiling)
 
 
 def default_window(n_observed: int, sp: int, longest: int, n_periods: int = 3) -> int:
@@ -61,7 +61,7 @@ def default_window(n_observed: int, sp: int, longest: int, n_periods: int = 3) -
 
 
 def _average_fill(values: Array, sp: int) -> Array:
-    n_observed = np.count_nonzero(~np.isnan(values))
+    n_observed = int(np.count_nonzero(~np.isnan(values)))
     if n_observed < MIN_OBSERVED:
         return interpolate_seasonally(values, sp)
     window_length = default_window(n_observed, sp, MAX_WINDOW)

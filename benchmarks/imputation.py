@@ -1,0 +1,152 @@
+"""Accuracy and cost of the imputer's methods, beside the imputation paper's baselines.
+
+python -m benchmarks.imputation --data FOLDER [--studies accuracy scale flu] [--series 100]
+"""
+
+import argparse
+import resource
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.datasets import load
+from benchmarks.imputation_baselines import BASELINES, Fill, with_imputer
+from benchmarks.scoring import markdown
+from ssa_sktime import SSAForecaster, SSAImputer, SSAWarning, UnsupportedGapWarning
+from ssa_sktime.core.gaps import fill_gaps
+from ssa_sktime.core.types import Array
+
+COLLECTIONS = ("tourism-monthly", "m3-monthly", "m4-hourly")
+PATTERNS = ("10%", "a season")
+REFERENCE = "Kalman smoother"
+METHODS: dict[str, Fill] = {
+    **{
+        f"`{method}`": with_imputer(method)
+        for method in ("auto", "least-squares", "iterative", "kalman-forecast")
+    },
+    "quick fill": fill_gaps,
+    **BASELINES,
+}
+
+# A complete series, the same with gaps, and its period.
+Problem = tuple[Array, Array, int]
+
+
+def make_problems(collection: str, pattern: str, options: argparse.Namespace) -> list[Problem]:
+    """Blank part of some training series. The default method was tuned on the odd-numbered ones."""
+    cases = load(collection, options.data)[::2]
+    rng = np.random.default_rng(options.seed)
+    problems = []
+    for number in rng.permutation(len(cases))[: options.series]:
+        truth, sp = cases[number].train, cases[number].sp
+        if pattern == "10%":
+            missing = rng.choice(len(truth), len(truth) // 10, replace=False)
+        else:
+            missing = rng.integers(sp, len(truth) - 2 * sp + 1) + np.arange(sp)
+        holed = truth.copy()
+        holed[missing] = np.nan
+        problems.append((truth, holed, sp))
+    return problems
+
+
+def score(method: str, problems: list[Problem]) -> tuple[Array, float]:
+    """Return the RMSE on each problem, and the mean seconds taken."""
+    start = time.process_time()
+    errors = [
+        (METHODS[method](holed, sp) - truth)[np.isnan(holed)] for truth, holed, sp in problems
+    ]
+    seconds = (time.process_time() - start) / len(problems)
+    return np.array([np.sqrt(np.mean(error**2)) for error in errors]), seconds
+
+
+def accuracy(options: argparse.Namespace) -> str:
+    """Tabulate the geometric mean over series of each RMSE, relative to the Kalman smoother's."""
+    settings = {
+        f"{collection}, {pattern}": make_problems(collection, pattern, options)
+        for collection in options.collections
+        for pattern in PATTERNS
+    }
+    reference = [score(REFERENCE, problems) for problems in settings.values()]
+    rows = []
+    for method in options.methods:
+        results = reference
+        if method != REFERENCE:
+            results = [score(method, problems) for problems in settings.values()]
+        logs = [
+            np.mean(np.log(errors / base))
+            for (errors, _), (base, _) in zip(results, reference, strict=True)
+        ]
+        seconds = np.mean([taken for _, taken in results])
+        ratios = np.exp([*logs, np.mean(logs)])
+        rows.append([method, *(f"{ratio:.2f}" for ratio in ratios), f"{1000 * seconds:,.1f}"])
+    return markdown(["method", *settings, "all", "ms a series"], rows)
+
+
+def scale(options: argparse.Namespace) -> str:
+    """Tabulate the default's cost on long hourly series with 5% missing."""
+    rng = np.random.default_rng(options.seed)
+    rows = []
+    for length in (100_000, 1_000_000):
+        hours = np.arange(length)
+        truth = 20 + np.sin(2 * np.pi * hours / 24) + 0.5 * np.sin(2 * np.pi * hours / 168)
+        truth += 0.005 * rng.standard_normal(length).cumsum() + 0.1 * rng.standard_normal(length)
+        missing = rng.random(length) < 0.05
+        series = pd.Series(truth, pd.date_range("1900", periods=length, freq="h")).mask(missing)
+        start = time.process_time()
+        filled = SSAImputer().fit_transform(series).to_numpy()
+        seconds = time.process_time() - start
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024  # Linux counts in kB.
+        error = np.sqrt(np.mean((filled - truth)[missing] ** 2)) / 0.1
+        rows.append([f"{length:,}", f"{seconds:.2f}", f"{peak:.0f}", f"{error:.2f}"])
+    return markdown(["points", "seconds", "peak MB of the process", "RMSE / noise"], rows)
+
+
+def flu(options: argparse.Namespace) -> str:
+    """Fill and forecast each country of Google Flu Trends, and count what comes out sound."""
+    path = Path(options.data) / "flu" / "google-flu-trends.csv"
+    countries = pd.read_csv(path, skiprows=11, index_col=0, parse_dates=True)
+    rows = []
+    for method in ("auto", "least-squares", "iterative", "forecast", "kalman-forecast"):
+        bounded = forecast = warned = 0
+        for _, series in countries.items():
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", SSAWarning)
+                filled = SSAImputer(method=method).fit_transform(series)
+            warned += any(issubclass(item.category, UnsupportedGapWarning) for item in caught)
+            bounded += filled.between(0, 2 * series.max()).all()
+            forecast += np.isfinite(SSAForecaster().fit(filled).predict(range(1, 53))).all()
+        rows.append([f"`{method}`", *map(str, (countries.shape[1], bounded, forecast, warned))])
+    return markdown(["method", "countries", "bounded fills", "finite forecasts", "warned"], rows)
+
+
+def main(argv: list[str] | None = None) -> None:
+    """Print a table for each study."""
+    # The scale study comes first, so that the peak memory is its own.
+    studies = {"scale": scale, "accuracy": accuracy, "flu": flu}
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("--data", type=Path, help="the folder that holds m4/ and flu/")
+    add("--studies", nargs="+", choices=list(studies), default=list(studies))
+    add("--collections", nargs="+", default=COLLECTIONS)
+    add("--methods", nargs="+", type=_method, default=list(METHODS), help="rows of the table")
+    add("--series", type=int, default=100, help="series in each setting")
+    add("--seed", type=int, default=0)
+    options = parser.parse_args(argv)
+    if "flu" in options.studies and options.data is None:
+        parser.error("the flu study needs --data")
+    for name, study in studies.items():
+        if name in options.studies:
+            print(study(options), end="\n\n", flush=True)
+
+
+def _method(name: str) -> str:
+    if name not in METHODS and f"`{name}`" not in METHODS:
+        raise argparse.ArgumentTypeError(f"{name!r} is not one of {list(METHODS)}")
+    return name if name in METHODS else f"`{name}`"
+
+
+if __name__ == "__main__":
+    main()

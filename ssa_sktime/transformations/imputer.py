@@ -1,0 +1,153 @@
+"""The transformer that fills missing values."""
+
+from typing import Any
+
+import numpy as np
+
+from ssa_sktime._estimator import fitted
+from ssa_sktime.core.limits import check_memory
+from ssa_sktime.core.solvers import check_solver_fits
+from ssa_sktime.core.types import Array, Model
+from ssa_sktime.series.arguments import (
+    check_enough,
+    check_integer,
+    check_option,
+    check_period,
+    check_window,
+    resolve_period,
+)
+from ssa_sktime.transformations import _fills
+from ssa_sktime.transformations.base import SeriesTransformer
+
+# The least-squares fill holds about this many L x L matrices at once.
+_LEAST_SQUARES_MATRICES = 24
+
+
+class SSAImputer(SeriesTransformer):
+    """Fill missing values from the structure of the series itself.
+
+    Gaps may be scattered, long, close together or at the ends. An observed value is never
+    changed. Each column of a frame, and each series of a panel, is filled by itself.
+
+    A fill uses the values on both sides of a gap. To keep it from looking ahead in a backtest,
+    put the imputer in the pipeline that is evaluated, and do not fill the whole series first.
+
+    Parameters
+    ----------
+    window_length : int, optional
+        The window length L, from 2 to one less than the number of observed values. By default,
+        about three periods.
+    n_components : int, optional
+        How many components count as signal; fewer than `window_length`. By default,
+        ``"auto"`` and ``"least-squares"`` need no such cut, and the others choose it in `fit`.
+    method : {"auto", "least-squares", "iterative", "forecast", "kalman-forecast"}
+        - ``"auto"``: a mean of least-squares fills and kriging, weighted by how well each
+          recovers observed values that were hidden from it.
+        - ``"least-squares"``: the values that make the windows most typical of the series' lag
+          covariance.
+        - ``"iterative"``: replace the missing values with their reconstruction until they settle.
+        - ``"forecast"``: the mean of an SSA forecast from the left and a backcast from the right.
+        - ``"kalman-forecast"``: the same, after a Kalman smoother has denoised each side.
+    sp : int, optional
+        The seasonal period, or 1 for none. By default it comes from the index, or else from the
+        values.
+
+    Attributes
+    ----------
+    window_length_, n_components_, sp_ : int
+        The values in use. `n_components_` is None where all components are kept.
+
+    Warns
+    -----
+    UnsupportedGapWarning
+        If a gap is too long for the data to say much about it. Its fill is then bounded.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sktime.datasets import load_airline
+    >>> from ssa_sktime import SSAImputer
+    >>> y = load_airline()
+    >>> holed = y.copy()
+    >>> holed["1955-01":"1955-12"] = np.nan
+    >>> filled = SSAImputer().fit_transform(holed)
+    >>> bool((filled / y - 1).abs().max() < 0.1)
+    True
+    """
+
+    _tags = {"capability:missing_values:removes": True}
+
+    window_length_ = fitted("window_length", "The window length in use.")
+    n_components_ = fitted("n_components", "The rank in use, or None if all components are kept.")
+    sp_ = fitted("sp", "The seasonal period in use.")
+
+    def __init__(
+        self,
+        window_length: int | None = None,
+        n_components: int | None = None,
+        *,
+        method: str = "auto",
+        sp: int | None = None,
+    ) -> None:
+        self.window_length = window_length
+        self.n_components = n_components
+        self.method = method
+        self.sp = sp
+        super().__init__()
+
+    def _check_params(self) -> None:
+        check_option("method", self.method, _fills.METHODS)
+        check_period(self.sp)
+
+    def _fit_series(self, values: Array, calendar_period: int | None) -> Model:
+        check_enough(values, _fills.FEWEST_OBSERVED, "SSAImputer")
+        window_length, rank = self._checked_sizes(values)
+        sp = resolve_period(self.sp, calendar_period, values)
+        if window_length is None:
+            n_observed = _fills.count_observed(values)
+            window_length = _fills.choose_window(n_observed, self.method, sp, rank)
+        if self.method in _fills.LOW_RANK_METHODS:
+            check_solver_fits((window_length, len(values) - window_length + 1), rank or 1, "auto")
+        else:
+            check_memory(
+                _LEAST_SQUARES_MATRICES * window_length**2,
+                f"A least-squares fill with window_length={window_length}",
+                "Use a shorter window_length or method='iterative'",
+            )
+        return {
+            "method": self.method,
+            "sp": sp,
+            "window_length": window_length,
+            "n_components": rank
+            or _fills.choose_components(values, self.method, window_length, sp),
+            "window_given": self.window_length is not None,
+            "rank_given": rank is not None,
+            "median": float(np.nanmedian(values)),
+        }
+
+    def _checked_sizes(self, values: Array) -> tuple[int | None, int | None]:
+        """Return the window length and the rank as given, if the series can support them."""
+        window_length = rank = None
+        if self.window_length is not None:
+            window_length = check_window(self.window_length, len(values))
+        if self.n_components is not None:
+            most, why = None, ""
+            if window_length is not None:
+                most = window_length - 1
+                why = "(a whole window of components obeys no recurrence, and fits any fill)"
+            rank = check_integer("n_components", self.n_components, 1, most, why)
+        check_enough(
+            values,
+            _fills.count_needed(window_length or (rank or 1) + 1, rank),
+            f"SSAImputer with window_length={window_length} and n_components={rank}",
+            "Lower them, or leave them to be chosen.",
+        )
+        return window_length, rank
+
+    def _transform_series(self, model: Model, values: Array, start: int) -> Array:
+        return _fills.fill_new_values(model, values, start)
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the arguments with which sktime's checks build this estimator."""
+        return [{}, {"window_length": 4, "n_components": 2, "method": "forecast", "sp": 1}]
