@@ -8,9 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.linalg import orth
 
+from ssa_sktime._display import Summary, summarise
 from ssa_sktime._saving import State, from_state, to_state
 from ssa_sktime._warnings import RunawayForecastWarning, warn
 from ssa_sktime.core import reconstruction, recurrence
+from ssa_sktime.core.grouping import Grouping, group_components
 from ssa_sktime.core.kinds import CENTERINGS, factors
 from ssa_sktime.core.limits import check_memory
 from ssa_sktime.core.runaway import runaway_message
@@ -170,7 +172,8 @@ class Decomposition:
         if is_chosen:
             values = state["series"][0]
             sp = arguments.resolve_period(None, state["calendar_period"], values)
-            rank = choose(values, sp, self.window_length, None, method).n_components
+            _, rank, error = choose(values, sp, self.window_length, None, method)
+            arguments.check_longer_than_period(values, self.window_length, sp, error)
             components = range(min(rank + CENTERINGS.index(state["centering"]), self.n_components))
         numbers = self._numbers(components)
         basis = signal_basis(Eigenpairs(self.singular_values, self.eigenvectors, ""), numbers)
@@ -240,3 +243,49 @@ class Decomposition:
         check_memory(2.0 * len(numbers) * sum(map(len, series)), request, "Take fewer components")
         parts = [np.array([self._sum(values, [number]) for number in numbers]) for values in series]
         return reconstruction.weighted_correlations(parts, self.window_length)
+
+    def _grouping(self, sp: int | None = None) -> Grouping:
+        series, n_centring = self._state["series"], CENTERINGS.index(self._state["centering"])
+        sp = arguments.resolve_period(sp, self._state["calendar_period"], max(series, key=len))
+        return group_components(series, self.singular_values, self.eigenvectors, n_centring, sp)
+
+    def auto_groups(self, sp: int | None = None) -> dict[str, list[int]]:
+        """Group the components into a trend and cycles, and leave out the noise.
+
+        Parameters
+        ----------
+        sp : int, optional
+            The seasonal period, whose harmonics need less evidence than other cycles. None infers
+            it from the index, else from the values.
+
+        Returns
+        -------
+        dict
+            Names such as ``trend``, ``period_12`` and ``period_2.4``, slowest first, with their
+            components. It suits ``reconstruct``, and is empty if everything looks like noise.
+
+        Examples
+        --------
+        >>> from sktime.datasets import load_airline
+        >>> from ssa_sktime import decompose
+        >>> decompose(load_airline(), window_length=48, n_components=5).auto_groups()
+        {'trend': [0], 'period_12': [1, 2], 'period_6': [3, 4]}
+        """
+        return self._grouping(sp).groups
+
+    def _summary(self) -> Summary:
+        state = self._state
+        settings = {
+            "window_length": self.window_length,
+            "n_components": self.n_components,
+            "kind": None if state["kind"] == "basic" else state["kind"],
+            "centering": state["centering"],
+        }
+        names, length = state["layout"]["names"], max(map(len, state["series"]))
+        return summarise(names, length, settings, self.contributions, self._grouping())
+
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
