@@ -18,8 +18,8 @@ from ssa_sktime.forecasting.reconstructed import ReconstructedSSAForecaster
 from ssa_sktime.forecasting.ssa import SSAForecaster
 from ssa_sktime.forecasting.weighted import WeightedSSAForecaster
 from ssa_sktime.model_selection.backtest import backtest_grid
-from ssa_sktime.transformations.transformer import SSATransformer
 from ssa_sktime.transformations.imputer import SSAImputer
+from ssa_sktime.transformations.transformer import SSATransformer
 
 __all__ = [
     "AbsentRowsWarning",
