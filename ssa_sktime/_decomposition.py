@@ -238,7 +238,10 @@ class Decomposition:
 
         Two components with a value near 1 or -1 belong in one group.
         """
-        series, numbers = self._state["series"], self._numbers(None)
+        return self._wcorr(self._numbers(None))
+
+    def _wcorr(self, numbers: list[int]) -> Array:
+        series = self._state["series"]
         request = f"Correlating {len(numbers)} components of {sum(map(len, series)):,} values"
         check_memory(2.0 * len(numbers) * sum(map(len, series)), request, "Take fewer components")
         parts = [np.array([self._sum(values, [number]) for number in numbers]) for values in series]

@@ -1,0 +1,37 @@
+"""Plots for exploring a decomposition, a forecast and a search. They need the ``plot`` extra.
+
+Each function draws on the axes that it is given, or else on a new figure, and returns those axes.
+None calls ``show``. The names in ``__all__`` are public; the modules are internal.
+"""
+
+try:
+    import matplotlib  # noqa: F401
+except ImportError as error:
+    raise ImportError(
+        "ssa_sktime.plotting needs matplotlib, which comes with the plot extra: "
+        "pip install 'ssa-sktime[plot]'."
+    ) from error
+
+from ssa_sktime.plotting._components import (
+    plot_eigenvectors,
+    plot_pairs,
+    plot_roots,
+    plot_spectrum,
+    plot_wcorr,
+)
+from ssa_sktime.plotting._grid import plot_grid
+from ssa_sktime.plotting._series import plot_forecast, plot_groups
+
+__all__ = [
+    "plot_eigenvectors",
+    "plot_forecast",
+    "plot_grid",
+    "plot_groups",
+    "plot_pairs",
+    "plot_roots",
+    "plot_spectrum",
+    "plot_wcorr",
+]
+
+for _name in __all__:
+    globals()[_name].__module__ = __name__
