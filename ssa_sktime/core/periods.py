@@ -1,8 +1,9 @@
 """Find the periods of a series from its values alone.
 
-Two tests share the work. Peaks of the spectrum that stand above their surroundings find periods
+Three tests share the work. Peaks of the spectrum that stand above their surroundings find periods
 of any length, whole or not. Folding the series at each short whole period adds up the evidence of
-all harmonics, and so finds the weak seasons of short series.
+all harmonics, and so finds the weak seasons of short series. The autocorrelation finds a cycle
+whose phase wanders, such as the sunspots', which has no sharp peak.
 """
 
 import numpy as np
@@ -49,15 +50,20 @@ def find_periods(values: Array, limit: int = 3) -> list[float]:
 
     recent = series[-MAX_FOLDED_LENGTH:]
     if not periods:
-        folded = _best_fold(recent, range(2, MAX_FOLDED_PERIOD + 1))
-        return [_dominant_harmonic(recent, folded)] if folded else []
+        folded = _best_fold(recent, range(2, MAX_FOLDED_PERIOD + 1), FALSE_ALARM_RATE / 3)
+        return [_dominant_harmonic(recent, folded)] if folded else _wandering_cycle(series)
     # The strongest peak may be a harmonic of a season whose other harmonics are each too faint.
     multiples = [
         whole
         for whole in range(int(1.5 * periods[0]) + 1, MAX_FOLDED_PERIOD + 1)
         if _are_harmonics(np.array(1 / periods[0]), whole, len(series))
     ]
-    if multiples and (folded := _best_fold(_without_harmonics(recent, periods[0]), multiples)):
+    if not multiples:
+        return periods
+    remainder = _without_harmonics(recent, periods[0])
+    # A needless doubling costs little, and half-years within a year are common.
+    folded = _best_fold(remainder, multiples, FALSE_ALARM_RATE / 3)
+    if folded := folded or _best_fold(remainder, multiples[:1], 5 * FALSE_ALARM_RATE):
         rest = [p for p in periods[1:] if not _are_harmonics(np.array(1 / p), folded, len(series))]
         return [float(folded), *rest]
     return periods
@@ -178,6 +184,22 @@ def _without_harmonics(series: Array, period: float) -> Array:
     return remainder if remainder.var() > MIN_PEAK_SHARE * series.var() else np.zeros_like(series)
 
 
+def _wandering_cycle(series: Array) -> list[float]:
+    """Return the lag at which the autocorrelation peaks again after a trough, if both are clear."""
+    n = len(series)
+    size = fft.next_fast_len(2 * n, real=True)
+    correlations = fft.irfft(np.abs(fft.rfft(series, size)) ** 2, size)[: n // 6] / n
+    crossings = 1 + np.flatnonzero(np.diff(correlations < 0))
+    if len(crossings) < 3:
+        return []
+    down, up, down_again = crossings[:3]
+    peak = up + int(np.argmax(correlations[up:down_again]))
+    # Each cycle is about one independent look at the correlation.
+    clear = max(0.25, 1.6 * np.sqrt(max(peak, 6) / n))
+    depth = (correlations[peak] - correlations[down:up].min()) / 2
+    return [float(peak)] if min(depth, 1.5 * correlations[peak]) > clear else []
+
+
 def _dominant_harmonic(series: Array, period: int) -> float:
     """Undo a fold over several turns of one wave: a cycle of 9.5 folds at 19."""
     phases = np.arange(len(series)) % period
@@ -186,15 +208,15 @@ def _dominant_harmonic(series: Array, period: int) -> float:
     return period / order if period % order and power.max() > 0.8 * power.sum() else float(period)
 
 
-def _best_fold(series: Array, periods: range | list[int]) -> int | None:
-    """Return the period whose seasonal means are the most significant, if any are."""
+def _best_fold(series: Array, periods: range | list[int], level: float) -> int | None:
+    """Return the period whose seasonal means are the most significant, if any are at that level."""
     innovations = _whitened(series)
     n, total = len(innovations), innovations @ innovations
     if total < ROUNDING:
         return None
     # What whitening left at lag one colours the noise, which the F test takes to be white.
     colour = 1 + 2 * abs(innovations[1:] @ innovations[:-1] / total) * (n > 50)
-    best, best_chance = None, FALSE_ALARM_RATE / 3
+    best, best_chance = None, level
     for period in periods:
         if 2 * period > n + 1:
             break

@@ -1,6 +1,7 @@
 """Forecast the end of a series from members that have not seen it, and weigh them by the errors."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +43,7 @@ def run_backtest(
     span = max(1, min(int(LARGEST_SHARE * n), max(7 * horizon // 2, 2 * round(period), n // 5)))
     cuts = np.unique(np.linspace(n - span, n, REFITS + 1).round().astype(np.intp))
     paths, origins = [], []
-    for cut, end in zip(cuts[:-1], cuts[1:], strict=True):
+    for cut, end in pairwise(cuts):
         count = min(end - cut, ORIGINS_PER_FIT)
         origins.append(cut + np.arange(count) * (end - cut) // count)
         fitted = fit_members(members, values[:cut])

@@ -1,6 +1,7 @@
 """Which periods a series is modelled with, and which members are tried on it."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,13 @@ _LONGEST_SOFT, _LONGEST_HARD = 350, 4000
 _LONG = 300
 
 
+class Plan(NamedTuple):
+    """The members to try. A member's weight is in proportion to prior / error ** ``sharpness``."""
+
+    members: list[Member]
+    sharpness: float
+
+
 def choose_periods(values: Array, known: Sequence[float]) -> list[float]:
     """The known periods that the series is long enough for, then those found in ``values``."""
     n = len(values)
@@ -42,7 +50,7 @@ def choose_periods(values: Array, known: Sequence[float]) -> list[float]:
 
 def _divides(short: float, long: float, n: int) -> bool:
     """Whether ``short`` is a harmonic of ``long``, as far as n values can tell."""
-    return abs(1 / short - max(round(long / short), 1) / long) < 1 / n
+    return abs(1 / short - max(round(long / short), 1) / long) < max(1 / n, 0.01 / short)
 
 
 def _longer_season(values: Array, period: float) -> list[float]:
@@ -59,66 +67,97 @@ def _longer_season(values: Array, period: float) -> list[float]:
     return [period * (2 + int(np.argmax(1 - dips >= 0.6 * (1 - dips.min()))))]
 
 
-def choose_members(length: int, periods: Sequence[float], positive: bool) -> list[Member]:
-    """The members for a series of that length. Logarithms need ``positive`` values."""
-    members = _seasonal(length, periods, positive) if periods else _plain(length, positive)
-    # Without logarithms, or with few values, some members coincide.
+def make_plan(length: int, periods: Sequence[float], positive: bool, found: bool) -> Plan:
+    """The members for a series. Logarithms need ``positive`` values.
+
+    A main period that was ``found`` in the data may be a cycle whose phase wanders, not a season.
+    """
+    log = "log" if positive else "raw"
+    if not periods:
+        members, sharpness = _without_season(length, log), 6.0
+    else:
+        members = _with_season(periods[0], log)
+        # Few seasons make a noisy backtest, and then an even mix beats trusting it.
+        sharpness = 5.0 if found else float(np.clip(length / 100, 2, 5))
+        if found:
+            members += _with_cycle(length, periods[0], log)
+        if length >= _LONG or len(periods) > 1:
+            members += _with_long_windows(periods, log)
+    # Without logarithms, some members coincide.
     priors: dict[tuple[View, Level | Recurrence], float] = {}
     for view, rule, prior in members:
         priors[view, rule] = priors.get((view, rule), 0.0) + prior
-    return [Member(view, rule, prior) for (view, rule), prior in priors.items()]
+    return Plan([Member(view, rule, prior) for (view, rule), prior in priors.items()], sharpness)
 
 
-def _plain(length: int, positive: bool) -> list[Member]:
-    raw, log = View("raw"), View("log" if positive else "raw")
-    memory = max(4, length // 10)
-    window = int(np.clip(length // 6, 9, 100))
+def _soft(lag: int, window_length: int, softness: float = 1.0, **options: float) -> Recurrence:
+    return Recurrence(lag, min(window_length, _LONGEST_SOFT), softness, **options)
+
+
+def _hard(lag: int, window_length: int) -> Recurrence:
+    return Recurrence(lag, min(window_length, _LONGEST_HARD), None)
+
+
+def _without_season(length: int, log: str) -> list[Member]:
+    raw = View("raw")
+    window = int(np.clip(length // 8, 4, 100))
+    # A short series that seems to return to its mean seldom does.
+    stationary = min(1.0, (length / 150) ** 2)
     return [
-        Member(raw, Level(memory, doubt=4), 6),
-        Member(raw, Level(memory, damping=0.8), 1),
-        Member(raw, Level(None, share=0), 0.5),
-        Member(log, Level(np.inf, share=0.5), 0.5),
-        Member(raw, Recurrence(1, 5, 4), 1),
-        Member(raw, Recurrence(1, window, 4), 1),
-        Member(log, Recurrence(1, 3, centring=0), 0.5),
-        Member(raw, Recurrence(0, window // 2), 0.2),
-        Member(raw, Recurrence(0, 2 * window, None), 0.1),
+        Member(raw, Level("line", share=0.5), 3),
+        Member(View(log), Level("line", share=0.5, damping=0.95), 1.5),
+        Member(raw, Level("recent", doubt=1, damping=0.95), 1),
+        Member(raw, Level("median"), 1),
+        Member(raw, Level("mean", share=0), 0.5 + 2 * stationary),
+        Member(raw, _soft(1, 5, 4, centring=0.5), 2),
+        Member(raw, _soft(0, window), 2 * stationary),
+        Member(raw, _hard(0, 3 * window), stationary),
     ]
 
 
-def _seasonal(length: int, periods: Sequence[float], positive: bool) -> list[Member]:
-    lag, longest = round(periods[0]), round(max(periods))
-    ratio, log = ("ratio", "log") if positive else ("raw", "raw")
-    first, every = (periods[0],), tuple(periods)
-    steady, quick = View(ratio, first, 0.85, 1.5), View(ratio, first, 0.7)
-    added = View("raw", first, 0.7)
-
-    def soft(view: View, lag: int, window: int, prior: float, centring: float = 1) -> Member:
-        return Member(view, Recurrence(lag, min(window, _LONGEST_SOFT), 1.0, centring), prior)
-
-    members = [
-        Member(steady, Level(np.inf, share=0.5), 2),
-        Member(added, Level(np.inf, share=0.5), 2),
-        Member(quick, Level(None), 1),
-        Member(quick, Level(max(4, lag), doubt=4, lag=lag), 1),
-        soft(quick, 1, 3, 0.5),
-        soft(quick, 0, lag + 2, 0.5),
-        soft(View("raw"), 1, lag + 2, 1),
-        soft(View(log), lag, 3, 1),
-        soft(View(log), lag, 2 * lag + 2, 1),
-        Member(View("raw"), Recurrence(1, min(3 * max(lag, 4), _LONGEST_HARD), None), 0.3),
+def _with_season(period: float, log: str) -> list[Member]:
+    lag = round(period)
+    ratio = "ratio" if log == "log" else "raw"
+    steady, quick = View(ratio, (period,), 0.85, 1.5), View(ratio, (period,), 0.7)
+    return [
+        Member(View("raw", (period,), 0.7), Level("line", share=0.5), 2),
+        Member(steady, Level("line", share=0.5), 1),
+        Member(steady, Level("recent", doubt=2, lag=lag, fall=0.3), 1.5),
+        Member(quick, Level("mean", lag=lag, fall=0.3), 1),
+        Member(steady, _soft(1, lag + 2, 4, centring=0), 0.7),
+        Member(quick, _soft(0, lag + 2, 4, detrending=1), 0.8),
+        Member(steady, _soft(0, 4, detrending=1), 0.8),
+        Member(steady, _soft(0, lag + 2, 4, detrending=0.5), 1),
+        Member(View("raw"), _soft(1, lag + 2), 0.8),
+        Member(View(log), _soft(lag, 3), 1),
+        Member(View(log), _soft(lag, 2 * lag + 2, 2), 0.5),
     ]
-    if length >= _LONG or len(periods) > 1:
-        window = max(8 * lag, longest + lag) + 2
-        for scale in ("raw", log):
-            members += [
-                soft(View(scale, every, 0.85), 0, 2 * lag + 2, 2),
-                soft(View(scale, every, 0.85), 1, 2 * lag + 2, 1, 0),
-                soft(View(scale), 0, window, 1),
-                soft(View(scale), 1, window, 1, 0),
-                soft(View(scale), lag, window, 1, 0),
-                soft(View(scale), lag, 4 * lag + 2, 1, 0),
-            ]
+
+
+def _with_cycle(length: int, period: float, log: str) -> list[Member]:
+    lag = round(period)
+    return [
+        Member(View("raw"), _soft(0, lag + 2), 3),
+        Member(View("raw"), _soft(0, 2 * lag + 2), 2),
+        Member(View(log), _soft(0, lag + 2), 2),
+        Member(View("raw"), _hard(0, max(2 * lag, min(length // 3, 200))), 2),
+    ]
+
+
+def _with_long_windows(periods: Sequence[float], log: str) -> list[Member]:
+    lag = round(periods[0])
+    window = max(8 * lag, round(max(periods)) + lag) + 2
+    members = [Member(View("raw"), _hard(0, window), 1)]
+    for scale in ("raw", log):
+        plain, adjusted = View(scale), View(scale, tuple(periods), 0.85)
+        members += [
+            Member(adjusted, _soft(0, 2 * lag + 2), 2),
+            Member(adjusted, _soft(1, 2 * lag + 2, centring=0), 1),
+            Member(plain, _soft(0, window), 1),
+            Member(plain, _soft(1, window, centring=0), 1),
+            Member(plain, _soft(lag, window, centring=0), 1),
+            Member(plain, _soft(lag, 4 * lag + 2, centring=0), 1),
+        ]
     return members
 
 
@@ -130,9 +169,10 @@ def name_of(member: Member) -> dict[str, str]:
     if seasons:
         series += f" {'/' if view.scale == 'ratio' else '-'} season {seasons}"
     if isinstance(rule, Level):
-        drift = {0: "no", 0.5: "half"}.get(rule.share, "mean" if rule.memory is None else "recent")
+        drift = {0: "no", 0.5: "half"}.get(rule.share, rule.slope)
         damped = ", damped" if rule.damping < 1 else ""
         return {"series": series, "model": f"level, {drift} drift{damped}"}
     kind = "hard" if rule.softness is None else "soft"
     changes = f" of changes over {rule.lag}" if rule.lag else ""
-    return {"series": series, "model": f"{kind} recurrence{changes}"}
+    around = {1.0: " around the trend", 0.5: " around half the trend"}.get(rule.detrending, "")
+    return {"series": series, "model": f"{kind} recurrence{changes}{around}"}

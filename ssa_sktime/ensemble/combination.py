@@ -27,13 +27,8 @@ def backtest_errors(backtest: Backtest) -> Array:
     )
 
 
-def weigh(priors: Array, errors: Array, backtest: Backtest) -> Array:
-    """Weights that sum to 1, in proportion to prior / error ** sharpness.
-
-    The sharpness grows with the number of values that the backtest scored.
-    """
-    span = backtest.origins[-1] - backtest.origins[0] + 1
-    sharpness = np.clip(1.0 * np.log(span), 1, 6)
+def weigh(priors: Array, errors: Array, sharpness: float) -> Array:
+    """Weights that sum to 1, in proportion to prior / error ** sharpness."""
     errors = np.maximum(errors, max(1e-12 * errors.max(), 1e-300))
     weights = priors * (errors.min() / errors) ** sharpness
     return weights / weights.sum()

@@ -22,7 +22,7 @@ def fit_exact(values: Array) -> Model | None:
     lag = 1 if len(values) < 3 or np.ptp(np.diff(values)) <= rounding else exact_period(values)
     if lag and (len(values) > 2 or np.ptp(values) == 0):
         mean = float(differences(values, lag).mean()) if len(values) > 1 else 0.0
-        return {"lag": lag, "mean": mean, "coefficients": np.zeros(1), "growth": 1.0}
+        return {"lag": lag, "slope": 0.0, "mean": mean, "coefficients": np.zeros(1), "growth": 1.0}
 
     steps = np.diff(values)
     # Counts that are mostly zero have few components by accident.
@@ -41,4 +41,4 @@ def fit_exact(values: Array) -> Model | None:
         return None
     if np.abs(np.linalg.eigvals(shift_matrix(basis))).max() > 1 + _ROOT_ERROR:
         return None
-    return {"lag": 1, "mean": 0.0, "coefficients": coefficients(basis), "growth": 1.0}
+    return {"lag": 1, "slope": 0.0, "mean": 0.0, "coefficients": coefficients(basis), "growth": 1.0}

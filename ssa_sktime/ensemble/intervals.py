@@ -1,18 +1,92 @@
-"""Quantiles from the combination's errors on values that its members had not seen."""
+"""Quantiles from the combination's errors on values that its members had not seen.
+
+The backtest's errors are fitted by size * step ** widening * level ** level_power. A short
+backtest sees few of a series' moods, so three further terms add to the variance: the recent
+volatility, doubt about the drift, and the members' disagreement.
+"""
 
 import numpy as np
 from scipy.special import stdtrit
 
 from ssa_sktime.core.types import Array, Model
+from ssa_sktime.ensemble.recurrences import differences
+
+# What each term adds to the half-width of the 80% interval. Larger values trade width for coverage.
+BACKTEST, VOLATILITY, DRIFT, DISAGREEMENT = 1.15, 1.2, 0.65, 1.2
+# The volatility and the drift count half when the backtest covers this many steps.
+TRUSTED_SPAN = 60
+# The degrees of freedom of Student's t. Fewer widen the 95% interval against the 80% one.
+TAILS = 4.6
+# Means and standard deviations of the exponents' priors, which decide in a short backtest.
+WIDENING_PRIOR, SEASONAL_WIDENING_PRIOR, LEVEL_POWER_PRIOR = (0.7, 0.1), (0.35, 0.15), (0.6, 0.25)
+_EXPONENTS = np.linspace(0, 1, 11)
+# The volatility forgets over this many steps, or one period if that is longer.
+VOLATILITY_MEMORY = 16
 
 
-def fit_spread(forecasts: Array, targets: Array, values: Array) -> Model:
-    """Describe the errors of ``forecasts`` (origins, horizon)."""
-    errors = np.abs(targets - forecasts) / np.sqrt(np.arange(1, targets.shape[1] + 1))
-    return {"size": float(np.nanmean(errors))}
+def fit_spread(forecasts: Array, targets: Array, values: Array, lag: int, span: int) -> Model:
+    """Describe the errors of ``forecasts`` (origins, horizon) over the last ``span`` values.
+
+    ``lag`` is the main period, or 1.
+    """
+    # Only in a series that keeps its sign does the level say anything about the errors.
+    level = values[-max(len(values) // 3, lag) :].mean() if values.min() >= 0 else 0.0
+    origins, leads = np.nonzero(~np.isnan(targets))
+    errors = np.abs(targets - forecasts)[origins, leads]
+    weights = len(targets) + origins + 1.0
+    weights /= weights.sum()
+    steps, levels = leads + 1.0, _relative_level(forecasts[origins, leads], level)
+    prior = SEASONAL_WIDENING_PRIOR if lag > 1 else WIDENING_PRIOR
+    widening, power = _exponents(errors, steps, levels, weights, min(span, len(errors)), prior)
+
+    changes = differences(values, lag) / _relative_level(values[:-lag], level) ** power
+    recency = np.exp(-np.arange(len(changes))[::-1] / max(VOLATILITY_MEMORY, lag))
+    volatility = np.abs(changes - changes.mean()) @ recency / recency.sum() / lag**widening
+    size = weights @ (errors / (steps**widening * levels**power))
+    doubt = 1 / np.sqrt(1 + span / TRUSTED_SPAN)
+    return {
+        "size": float(np.hypot(BACKTEST * size, doubt * VOLATILITY * volatility)),
+        "drift": float(doubt * DRIFT * abs(changes.mean()) / lag),
+        "widening": widening,
+        "level": float(level),
+        "level_power": power,
+    }
 
 
-def quantiles(spread: Model, forecast: Array, alpha: Array) -> Array:
+def _relative_level(values: Array, level: float) -> Array:
+    """``values`` as multiples of ``level``, kept away from zero, where errors do not vanish."""
+    return (np.maximum(values, 0) / level + 0.1) / 1.1 if level else np.ones_like(values)
+
+
+def _exponents(
+    errors: Array,
+    steps: Array,
+    levels: Array,
+    weights: Array,
+    count: int,
+    prior: tuple[float, float],
+) -> tuple[float, float]:
+    """The posterior means of both exponents, as if from ``count`` independent Laplace errors."""
+    grid = _EXPONENTS[:, None]
+    sizes = (steps**-grid * weights * errors) @ (levels**-grid).T
+    cost = np.log(sizes + 1e-300) + grid * (weights @ np.log(steps))
+    cost = count * (cost + grid.T * (weights @ np.log(levels))) * errors.any()
+    for axis, (mean, deviation) in ((grid, prior), (grid.T, LEVEL_POWER_PRIOR)):
+        cost += 0.5 * ((axis - mean) / deviation) ** 2
+    posterior = np.exp(cost.min() - cost)
+    posterior /= posterior.sum()
+    return float(posterior.sum(axis=1) @ _EXPONENTS), float(posterior.sum(axis=0) @ _EXPONENTS)
+
+
+def quantiles(spread: Model, forecast: Array, disagreement: Array, alpha: Array) -> Array:
     """Quantiles around ``forecast`` (steps,), with shape (len(alpha), steps)."""
-    sizes = spread["size"] * np.sqrt(np.arange(1, len(forecast) + 1))
-    return forecast + stdtrit(4, alpha)[:, None] * sizes
+    steps = np.arange(1, len(forecast) + 1)
+    width = np.hypot(spread["size"] * steps ** spread["widening"], spread["drift"] * steps)
+    width *= _relative_level(forecast, spread["level"]) ** spread["level_power"]
+    width = np.hypot(width, DISAGREEMENT * disagreement)
+    scores = stdtrit(TAILS, np.clip(alpha, 1e-12, 1 - 1e-12))[:, None] / stdtrit(TAILS, 0.9)
+    if spread["level"]:
+        # The nearer zero is, the more room an error has above than below.
+        lean = 0.5 * width / np.maximum(np.abs(forecast) + width, 1e-300)
+        scores = scores * (1 + lean * np.abs(scores)) ** np.sign(scores)
+    return forecast + scores * width

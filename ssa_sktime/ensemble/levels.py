@@ -18,16 +18,18 @@ MEMORY = 1000
 class Level(NamedTuple):
     """How to make a level member.
 
-    The drift is ``share`` times the slope of a line that forgets over ``memory`` steps, or the mean
-    step if ``memory`` is None. It is shrunk by t² / (t² + ``doubt``), where t tests the mean change
-    over ``lag`` steps, and is multiplied by ``damping`` at each step ahead.
+    The drift is ``share`` times the ``slope``: ``"mean"`` or ``"median"`` of the changes over ``lag``
+    steps, that of a ``"line"`` through all values, or that of a line through ``"recent"`` ones.
+    It is shrunk by t² / (t² + ``doubt``), where t tests the mean change, and is multiplied by
+    ``damping`` at each step ahead.
     """
 
-    memory: float | None
+    slope: str
     share: float = 1.0
     doubt: float = 0.0
     damping: float = 1.0
     lag: int = 1
+    fall: float = 1.0
 
 
 def fit_gain(values: Array) -> float:
@@ -43,19 +45,28 @@ def fit_gain(values: Array) -> float:
 def fit_level(level: Level, values: Array, gain: float) -> Model:
     """Estimate the drift of ``values`` (N,), with N >= 2."""
     n = len(values)
-    if level.memory is None:
-        drift = (values[-1] - values[0]) / (n - 1)
+    lag = max(1, min(level.lag, n // 4))
+    changes = values[lag:] - values[:-lag]
+    if level.slope == "mean":
+        drift = changes.mean() / lag
+    elif level.slope == "median":
+        drift = np.median(changes) / lag
     else:
-        age = np.arange(n)[::-1]
-        weights = np.exp(-age / level.memory)
-        time = weights @ age / weights.sum() - age
-        drift = (weights * time) @ (values - values[-1]) / (weights @ time**2)
+        drift = line_slope(values, max(4, lag, n // 10) if level.slope == "recent" else np.inf)
+    if drift < 0:
+        drift *= level.fall
     if level.doubt:
-        lag = max(1, min(level.lag, n // 4))
-        changes = values[lag:] - values[:-lag]
         evidence = changes.mean() ** 2 * len(changes) / lag
         drift *= evidence / (evidence + level.doubt * changes.var() + 1e-300)
     return {"gain": gain, "drift": float(level.share * drift), "damping": level.damping}
+
+
+def line_slope(values: Array, memory: float = np.inf) -> float:
+    """The slope of a least-squares line whose weights fall by e every ``memory`` steps back."""
+    age = np.arange(len(values))[::-1]
+    weights = np.exp(-age / memory)
+    time = weights @ age / weights.sum() - age
+    return float((weights * time) @ (values - values[-1]) / (weights @ time**2))
 
 
 def level_paths(level: Model, values: Array, origins: Integers, horizon: int) -> Array:
@@ -68,5 +79,5 @@ def level_paths(level: Model, values: Array, origins: Integers, horizon: int) ->
 
 def _smooth(values: Array, gain: float) -> Array:
     """The mean up to each value, with weights that decay by ``1 - gain`` a step."""
-    totals, weights = lfilter([1.0], [1.0, gain - 1], np.stack([values, np.ones(len(values))]))
-    return totals / weights
+    weights = 1 - (1 - gain) ** np.arange(1, len(values) + 1)
+    return lfilter([gain], [1.0, gain - 1], values) / weights

@@ -3,11 +3,11 @@
 The model has these keys, which are its save format:
 
 - ``known``, ``periods``: the periods that were given, and those that are used.
-- ``views``, ``rules``: the fitted members. ``labels``, ``weights`` and ``errors`` go with the rules.
+- ``views``, ``rules``: the fitted members. ``labels``, ``weights``, ``errors``: one for each rule.
 - ``exact``: whether the series had no noise, so that there is one member and no spread.
 - ``spread``: how large the errors are.
 - ``stretch``: how many of the newest values are used.
-- ``start``, ``head``: the position from which the seasons count, and the first values of the series.
+- ``start``, ``head``: the position from which the seasons count, and the series' first values.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,10 +21,10 @@ from ssa_sktime.core.periods import exact_period
 from ssa_sktime.core.types import Array, Integers, Model
 from ssa_sktime.ensemble import intervals
 from ssa_sktime.ensemble.backtest import run_backtest
-from ssa_sktime.ensemble.catalog import choose_members, choose_periods, name_of
+from ssa_sktime.ensemble.catalog import Plan, choose_periods, make_plan, name_of
 from ssa_sktime.ensemble.combination import backtest_errors, bounded, combine, weigh
 from ssa_sktime.ensemble.exact import fit_exact
-from ssa_sktime.ensemble.members import Member, fit_members, member_paths
+from ssa_sktime.ensemble.members import fit_members, member_paths
 
 # Only the newest values are used: this many, or this many of the longest period.
 STRETCH, STRETCH_CYCLES = 3000, 10
@@ -32,10 +32,10 @@ _HEAD = 16
 # In-sample predictions are made this many at a time, which bounds their memory.
 _CHUNK = 100_000
 
-Catalog = Callable[[int, Sequence[float], bool], list[Member]]
+Planner = Callable[[int, Sequence[float], bool, bool], Plan]
 
 
-def fit(values: Array, known: Sequence[float], catalog: Catalog = choose_members) -> Model:
+def fit(values: Array, known: Sequence[float], planner: Planner = make_plan) -> Model:
     """Fit to ``values`` (N,), of which the first and last are observed, given ``known`` periods."""
     lag = _lag(known, len(values))
     periods = choose_periods(_interpolated(hide_spikes(values, lag)), known)
@@ -52,17 +52,19 @@ def fit(values: Array, known: Sequence[float], catalog: Catalog = choose_members
         return model | _exact_model(exact) | {"periods": periods or [repeat] * (repeat > 1)}
 
     complete, actual = _cleaned(values[-stretch:], periods)
-    members = catalog(len(complete), periods, bool(complete.min() > 0))
+    found = bool(periods) and periods[0] not in known
+    members, sharpness = planner(len(complete), periods, bool(complete.min() > 0), found)
     priors = np.array([member.prior for member in members], dtype=float)
     if len(complete) > 2:
         backtest = run_backtest(members, complete, actual, periods[0] if periods else 1)
         backtest = backtest._replace(paths=bounded(backtest.paths, complete))
         errors = backtest_errors(backtest)
-        weights = weigh(priors, errors, backtest)
+        weights = weigh(priors, errors, sharpness)
         forecasts, targets = combine(backtest.paths, weights), backtest.targets
+        span = len(complete) - int(backtest.origins[0])
     else:  # All that two values allow is to test the first as a forecast of the second.
         errors, weights = np.full(len(members), np.nan), priors / priors.sum()
-        forecasts, targets = complete[None, :1], complete[None, 1:]
+        forecasts, targets, span = complete[None, :1], complete[None, 1:], 1
     return {
         **model,
         **fit_members(members, complete),
@@ -70,7 +72,9 @@ def fit(values: Array, known: Sequence[float], catalog: Catalog = choose_members
         "weights": weights,
         "errors": errors,
         "exact": False,
-        "spread": intervals.fit_spread(forecasts, targets, complete),
+        "spread": intervals.fit_spread(
+            forecasts, targets, complete, _lag(periods, len(complete)), span
+        ),
     }
 
 
@@ -94,18 +98,17 @@ def refresh(model: Model, values: Array) -> Model:
 
 def forecast(model: Model, values: Array, steps: int) -> Array:
     """The next ``steps`` values."""
-    recent = values[-model["stretch"] :]
-    origin = np.array([len(recent)])
-    path = _paths(model, recent, len(values) - len(recent), origin, steps)[0]
-    return _keep_sign(path, values)
+    return _keep_sign(combine(_paths_ahead(model, values, steps), model["weights"]), values)
 
 
 def quantiles(model: Model, values: Array, steps: int, alpha: Array) -> Array:
     """Quantiles of the next values, with shape (len(alpha), steps)."""
-    path = forecast(model, values, steps)
+    paths = _paths_ahead(model, values, steps)
+    path = _keep_sign(combine(paths, model["weights"]), values)
     if model["exact"]:
         return np.tile(path, (len(alpha), 1))
-    return _keep_sign(intervals.quantiles(model["spread"], path, alpha), values)
+    disagreement = np.hypot.reduce(np.sqrt(model["weights"])[:, None] * (paths - path), axis=0)
+    return _keep_sign(intervals.quantiles(model["spread"], path, disagreement, alpha), values)
 
 
 def fitted_values(model: Model, values: Array) -> Array:
@@ -114,18 +117,24 @@ def fitted_values(model: Model, values: Array) -> Array:
     for begin in range(1, len(values), _CHUNK):
         first = max(begin - model["stretch"], 0)
         chunk = values[first : begin + _CHUNK]
-        pieces.append(_paths(model, chunk, first, np.arange(begin - first, len(chunk)), 1)[:, 0])
+        paths = _paths(model, chunk, first, np.arange(begin - first, len(chunk)), 1)
+        pieces.append(combine(paths[..., 0], model["weights"]))
     return _keep_sign(np.concatenate(pieces), values)
 
 
+def _paths_ahead(model: Model, values: Array, steps: int) -> Array:
+    recent = values[-model["stretch"] :]
+    return _paths(model, recent, len(values) - len(recent), np.array([len(recent)]), steps)[:, 0]
+
+
 def _paths(model: Model, values: Array, first: int, origins: Integers, horizon: int) -> Array:
-    """Combined forecasts (origins, horizon) from a stretch that starts at position ``first``."""
+    """Forecasts (members, origins, horizon) from a stretch that starts at ``first``."""
     if model["exact"]:
         complete = fill_gaps(values, _lag(model["periods"], len(values)))
-        return member_paths(model, complete, origins, horizon)[0]
+        return member_paths(model, complete, origins, horizon)
     complete, _ = _cleaned(values, model["periods"])
     paths = member_paths(model, complete, origins, horizon, first - model["start"])
-    return combine(bounded(paths, complete), model["weights"])
+    return bounded(paths, complete)
 
 
 def _exact_model(recurrence: Model) -> Model:

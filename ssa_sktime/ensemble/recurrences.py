@@ -12,6 +12,7 @@ from ssa_sktime.core.solvers import eigenpairs
 from ssa_sktime.core.stability import has_root_beyond, stabilize
 from ssa_sktime.core.trajectory import lag_covariance, squared_norm
 from ssa_sktime.core.types import Array, Integers, Model
+from ssa_sktime.ensemble.levels import line_slope
 
 # A root outside the unit circle is followed until it has multiplied a wave by this much.
 MOST_GROWTH = 1.5
@@ -30,12 +31,14 @@ class Recurrence(NamedTuple):
     window_length: int
     softness: float | None = 1.0
     centring: float = 1.0
+    detrending: float = 0.0
 
 
 def fit_recurrence(recurrence: Recurrence, values: Array) -> Model:
     """Fit to ``values`` (N,). A window or a lag that is too long for them is shortened."""
     lag = recurrence.lag if recurrence.lag < len(values) else 1
-    series = differences(values, lag)
+    slope = recurrence.detrending and recurrence.detrending * line_slope(values)
+    series = differences(values - slope * np.arange(len(values)), lag)
     mean = recurrence.centring * float(series.mean())
     series = series - mean
     window_length = min(recurrence.window_length, len(series) // 2 + 1)
@@ -45,7 +48,13 @@ def fit_recurrence(recurrence: Recurrence, values: Array) -> Model:
             weights = _hard(series / size, window_length)
         else:
             weights = _soft(series / size, window_length, recurrence.softness)
-    return {"lag": lag, "mean": mean, "coefficients": weights, "growth": _growth(weights)}
+    return {
+        "lag": lag,
+        "slope": slope,
+        "mean": mean,
+        "coefficients": weights,
+        "growth": _growth(weights),
+    }
 
 
 def _soft(series: Array, window_length: int, softness: float) -> Array:
@@ -103,6 +112,7 @@ def recurrence_paths(recurrence: Model, values: Array, origins: Integers, horizo
     lag, mean, growth = recurrence["lag"], recurrence["mean"], recurrence["growth"]
     weights = recurrence["coefficients"][::-1]
     order = len(weights)
+    values = values - recurrence["slope"] * np.arange(len(values))
     past = np.concatenate([np.zeros(order + lag), differences(values, lag) - mean])
     if horizon == 1:
         paths = convolve(past, weights, mode="valid")[origins, None]
@@ -118,7 +128,8 @@ def recurrence_paths(recurrence: Model, values: Array, origins: Integers, horizo
         feedback = np.append(1.0, -weights[: horizon - 1] * decay[1 : order + 1])
         paths = lfilter([1.0], feedback, drive * decay)
         paths *= np.exp(np.minimum(exponents, np.log(MOST_GROWTH)))
-    return _integrate(paths + mean, values, origins, lag) if lag else paths + mean
+    paths = _integrate(paths + mean, values, origins, lag) if lag else paths + mean
+    return paths + recurrence["slope"] * (origins[:, None] + np.arange(horizon))
 
 
 def _integrate(changes: Array, values: Array, origins: Integers, lag: int) -> Array:

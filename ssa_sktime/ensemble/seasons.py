@@ -27,7 +27,7 @@ def detrend(values: Array, period: float) -> Array:
     padded = np.concatenate([before, values, after]) - values[-1]
     edges = np.arange(len(padded) + 1) - reach - 0.5
     totals = np.concatenate([[0.0], np.cumsum(padded)])
-    upper, lower = np.interp(np.arange(n) + [[period / 2], [-period / 2]], edges, totals)
+    upper, lower = np.interp(np.arange(n) + period * np.array([[0.5], [-0.5]]), edges, totals)
     return values - values[-1] - (upper - lower) / period
 
 
