@@ -22,8 +22,7 @@ _DRAWS = 2_000
 _GROUP_SIZE = 500_000
 # The errors grow like the step to one of these powers: 1/2 for a random walk, 1 for a wrong slope.
 _POWERS = np.linspace(0.0, 1.0, 21)
-# The heaviest tails that the doubt about the spread may give: those of Student's t with this many
-# degrees of freedom.
+# The fewest degrees of freedom of an estimated size. With fewer, the tails have no variance.
 _LEAST_FREEDOM = 3.0
 
 
@@ -56,7 +55,7 @@ def error_quantiles(
     """Quantiles (len(alpha), steps) of the future values less their forecast.
 
     ``paths`` (B, steps) are the replicates' forecasts, and ``backtest`` (origins, steps') holds
-    out-of-sample errors, with NaN where there is none.
+    out-of-sample errors, with NaN where there is none. The ``residuals`` are centred.
     """
     # Evenly spread draws, paired alike at every step, give smooth bands with little chance in them.
     count = len(paths) * -(-_DRAWS // len(paths))
@@ -64,14 +63,15 @@ def error_quantiles(
     levels /= count
     # Each component fits about two numbers to the noise: a root and an amplitude.
     freedom = max(len(residuals) - 2 * rank, len(residuals) / 4)
-    noise = np.quantile(residuals - residuals.mean(), levels[0], method="inverted_cdf")
+    noise = np.quantile(residuals, levels[0], method="inverted_cdf")
     noise *= np.sqrt(len(residuals) / freedom)
-    size, power = error_growth(backtest)
-    chance = special.ndtri(levels[1])
-    if len(backtest):
-        freedom = min(freedom, np.isfinite(backtest).any(axis=1).sum())
+    noise_size = np.std(noise)
+    # Both sizes are only estimates, which gives their draws the heavier tails of Student's t.
     freedom = max(freedom, _LEAST_FREEDOM)
-    doubt = np.sqrt(freedom / special.chdtri(freedom, levels[2]))
+    noise *= np.sqrt(freedom / special.chdtri(freedom, levels[1]))
+    freedom = max(np.isfinite(backtest).any(axis=1).sum(), _LEAST_FREEDOM)
+    chance = special.stdtrit(freedom, levels[2])
+    size, power = error_growth(backtest)
 
     group, quantiles = max(1, _GROUP_SIZE // count), []
     with np.errstate(over="ignore", invalid="ignore"):
@@ -79,10 +79,11 @@ def error_quantiles(
             some = paths[:, start : start + group]
             # A few replicates that run away would dominate a variance.
             low, middle, high = np.quantile(some, special.ndtr([-1.0, 0.0, 1.0]), axis=0)
-            shown = np.hypot((high - low) / 2, noise.std())
+            # A backtest that exceeds the rest by less than its standard error shows nothing.
+            shown = np.hypot((high - low) / 2, noise_size) * (1 + (2 * freedom) ** -0.5)
             needed = size * (start + np.arange(1.0, some.shape[1] + 1)) ** power
             missed = np.sqrt(np.maximum(needed - shown, 0.0)) * np.sqrt(needed + shown)
             errors = np.tile((middle - some).T, count // len(paths)) + noise
             errors += missed[:, None] * chance
-            quantiles.append(np.quantile(errors * doubt, alpha, axis=1))
+            quantiles.append(np.quantile(errors, alpha, axis=1))
     return np.hstack(quantiles)

@@ -12,7 +12,7 @@ _NEAR_ZERO = 1e-8
 # A tamed weight is at most this factor from 1. Past that, the model is wrong rather than biased.
 _FARTHEST = 2.0
 # A tamed weight counts half when it has this many independent ratios. Fewer trusts more luck.
-_PRIOR = 2.0
+_PRIOR = 5.0
 
 
 def weight_origins(

@@ -43,9 +43,9 @@ def _mean(paths: Array) -> Array:
 class BootstrapSSAForecaster(QuantileForecaster, SSAForecaster):
     """Forecast by averaging SSA over bootstrap replicates, with prediction intervals.
 
-    A replicate is the reconstruction plus resampled residuals, and is decomposed with the same
-    window and number of components. The intervals are for future values: they add the noise to
-    the spread of the replicates, and widen to the errors of a backtest where those are larger.
+    A replicate is the reconstruction plus resampled, centred residuals. It is decomposed with
+    the same window and number of components. The intervals are for future values: they add the
+    noise to the spread of the replicates, and widen to a backtest's errors where those are larger.
 
     Parameters
     ----------
@@ -155,6 +155,7 @@ class BootstrapSSAForecaster(QuantileForecaster, SSAForecaster):
         signal = self._denoise(model, sample) if signal is None else signal
         smooth, end = reconstruction(model, signal), model["recent"][-len(sample) :]
         residuals = (sample - smooth)[~np.isnan(sample)]
+        residuals -= residuals.mean()  # Else a level that was left out would come back.
         growth = supported_growth(signal) if model["stabilized"] else None
         draws = count, int(self.block_length), model["seed"]
         batches = bootstrap.replicates(

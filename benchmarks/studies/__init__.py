@@ -1,0 +1,1 @@
+"""The papers' experiments. Each runs as ``python -m benchmarks.studies.<name> [--full]``."""
