@@ -123,10 +123,14 @@ def _threshold(shape: tuple[int, int], n_floor: Array | float, trials: Array | f
     return np.maximum(by_luck, _LEAST_RATIO)
 
 
-def _harmonics(frequencies: Array, sp: int, length: int) -> Array:
+def _harmonics(frequencies: Array, sp: int, length: int, strength: float = 1.0) -> Array:
     """The multiple of 1 / sp that each frequency is, as far as the series can tell, or else 0."""
     orders = np.round(frequencies * sp)
-    is_near = np.abs(frequencies - orders / sp) * length < _SEASON_DRIFT
+    # A strong cycle is measured well enough to tell a period of 17.3 from one of 17.
+    allowed = _ROUNDING_DRIFT + (_SEASON_DRIFT - _ROUNDING_DRIFT) / strength**0.5
+    is_near = np.abs(frequencies - orders / sp) * length < np.minimum(
+        orders * allowed, _SEASON_DRIFT
+    )
     return np.where(is_near & (2 * orders <= sp), orders / sp, 0.0)
 
 
@@ -196,7 +200,7 @@ def group_components(
     groups = {"trend": trend} if trend else {}
     centres = [np.average(frequencies[cycle], weights=eigenvalues[cycle]) for cycle in cycles]
     for centre, cycle in sorted(zip(centres, cycles, strict=True)):
-        harmonic = float(_harmonics(centre, sp, length))
+        harmonic = float(_harmonics(centre, sp, length, strengths[cycle].max()))
         name = round_period(1 / harmonic) if harmonic else round_period(1 / centre, length)
         groups[f"period_{name}"] = sorted(groups.get(f"period_{name}", []) + cycle)
     periods = np.where(is_slow, np.inf, 1 / np.maximum(frequencies, 1e-300))

@@ -67,8 +67,8 @@ def plot_spectrum(
     ax.plot(shown, color=GREY, linewidth=0.7)
     rest = sorted(set(range(len(values))).difference(*named.values()))
     for place, (name, numbers) in enumerate(named.items()):
-        style = {"color": COLOURS[place % len(COLOURS)], "marker": MARKERS[place % len(MARKERS)]}
-        ax.plot(numbers, shown[numbers], linestyle="", label=canvas.label(name), **style)
+        colour, marker = COLOURS[place % len(COLOURS)], MARKERS[place % len(MARKERS)]
+        ax.plot(numbers, shown[numbers], marker, color=colour, label=canvas.label(name))
     if not np.isnan(shown[rest]).all():
         ax.plot(rest, shown[rest], ".", color=GREY, label="in no group")
     ax.set(xlabel="component", ylabel="singular value", yscale="log" if values.any() else "linear")

@@ -78,14 +78,8 @@ def plot_grid(scores: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     low, high = _colour_range(finite) if len(finite) else (0.0, 1.0)
     ax = canvas.one_axes(ax, (7.4, 4.4))
     n_rows, n_columns = values.shape
-    behind = {
-        "facecolor": "white",
-        "edgecolor": "0.8",
-        "hatch": "///",
-        "linewidth": 0,
-        "zorder": -1,
-    }
-    ax.add_patch(Rectangle((-0.5, -0.5), n_columns, n_rows, **behind))
+    behind = Rectangle((-0.5, -0.5), n_columns, n_rows, facecolor="white", edgecolor="0.8")
+    ax.add_patch(behind).set(hatch="///", linewidth=0, zorder=-1)
     image = ax.imshow(
         np.clip(values, low, high),
         cmap=colormaps["viridis_r"],
@@ -109,8 +103,8 @@ def plot_grid(scores: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
         ax.set_title("no candidate has a finite score", fontsize="medium")
         return ax
     row, column = np.argwhere(values == low)[0]
-    frame = {"fill": False, "edgecolor": "black", "linewidth": 2, "clip_on": False}
-    ax.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, **frame))
+    frame = Rectangle((column - 0.5, row - 0.5), 1, 1, fill=False, edgecolor="black", linewidth=2)
+    ax.add_patch(frame).set_clip_on(False)
     ax.set_title(f"lowest score {_short(low)}, framed", fontsize="medium")
     extend = "max" if np.any(values > high) else "neither"
     ax.figure.colorbar(image, ax=ax, label="score", extend=extend)

@@ -34,9 +34,15 @@ def _with_absent_rows(index: pd.Index, values: Array) -> tuple[pd.Index, Array]:
         calendar, positions = find_calendar(index)
     except (ValueError, TypeError):  # Irregular times can be drawn all the same.
         return index, values
+    if positions[-1] < len(index):
+        return index, values
     spread = np.full((len(values), positions[-1] + 1), np.nan)
     spread[:, positions] = values
     return calendar.span(spread.shape[1]), spread
+
+
+def _legend_above(ax: Axes) -> None:
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, fontsize="small", frameon=False)
 
 
 def plot_groups(
@@ -92,8 +98,7 @@ def plot_groups(
         ax.set_xlabel("")
     panels[0].figure.align_ylabels(panels)
     if len(columns) > 1:
-        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0)}
-        panels[0].legend(ncols=4, fontsize="small", frameon=False, **place)
+        _legend_above(panels[0])
     else:
         panels[0].set_title(canvas.label(columns[0]), fontsize="medium")
     return panels
@@ -190,14 +195,13 @@ def plot_forecast(y: Any, y_pred: Any, intervals: Any = None, *, ax: Axes | None
         colour = COLOURS[place % len(COLOURS)]
         name = "observed" if is_single else canvas.label(column)
         time.draw(ax, past, observed[place], color=GREY if is_single else colour, label=name)
-        name, line = "forecast" if place == len(columns) - 1 else None, "-" if is_single else "--"
+        name, line = "forecast" if place == len(columns) - 1 else "", "-" if is_single else "--"
         time.draw(ax, ahead, forecasts[place], color=colour, linestyle=line, label=name)
         for depth, (coverage, bounds) in enumerate(bands[place].items() if bands else ()):
-            name = f"{100 * coverage:g}% interval" if place == 0 else None
+            name = f"{100 * coverage:g}% interval" if place == 0 else ""
             alpha = min(0.15 + 0.12 * depth, 0.5)
             _draw_band(ax, time, covered, bounds, color=colour, alpha=alpha, label=name)
     ax.set_ylabel(canvas.label(columns[0] if is_single else None) or "value")
     time.finish(ax)
-    place_above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0)}
-    ax.legend(ncols=4, fontsize="small", frameon=False, **place_above)
+    _legend_above(ax)
     return ax

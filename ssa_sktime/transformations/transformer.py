@@ -29,7 +29,8 @@ class SSATransformer(SeriesTransformer):
 
     ``fit`` decomposes the series, and ``transform`` projects any series on those eigenvectors. Data
     that continue the fitted series are transformed together with the values before them, so they
-    may be as short as one row. Missing values are filled; only their ``residual`` stays missing.
+    may be as short as one row; an array has no times, so it is a series of its own. Missing values
+    are filled, and only their ``residual`` stays missing.
 
     Parameters
     ----------
@@ -49,7 +50,8 @@ class SSATransformer(SeriesTransformer):
         Use nothing later for the value at a time, so that it can be a feature for a regressor.
         The eigenvectors, the open choices and the fill of a gap all come from earlier values, and
         are learnt anew whenever the series has grown by a quarter. The first values, too few to
-        learn from, pass unchanged; those before the first observation stay missing.
+        learn from, pass unchanged; those before the first observation stay missing. Keep the two
+        components of a cycle in one group: how they share it changes with each new basis.
     sp : int, optional
         The seasonal period. None infers it from the index, else from the values.
 
