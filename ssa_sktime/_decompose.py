@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ssa_sktime._decomposition import Decomposition
+from ssa_sktime._threads import one_blas_thread
 from ssa_sktime.core.gaps import fill_gaps
 from ssa_sktime.core.kinds import CENTERINGS, KINDS, complete_rank, eigenpairs_of_kind
 from ssa_sktime.core.selection import exploratory_rank, exploratory_window
@@ -53,6 +54,7 @@ def _read(y: Any) -> tuple[Array, Layout, int | None]:
     return values[0].copy(), layout, calendar.period()
 
 
+@one_blas_thread()
 def decompose(
     y: Any,
     window_length: int | None = None,

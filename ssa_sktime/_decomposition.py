@@ -10,6 +10,7 @@ from scipy.linalg import orth
 
 from ssa_sktime._display import Summary, summarise
 from ssa_sktime._saving import State, from_state, to_state
+from ssa_sktime._threads import one_blas_thread
 from ssa_sktime._warnings import RunawayForecastWarning, warn
 from ssa_sktime.core import reconstruction, recurrence
 from ssa_sktime.core.grouping import Grouping, group_components
@@ -184,6 +185,7 @@ class Decomposition:
         arguments.check_recurrence(basis, "Take fewer components, or a longer window")
         return basis, numbers
 
+    @one_blas_thread()
     def forecast(self, steps: int, components: Components = None, method: str = "recurrent") -> Any:
         """Continue the reconstruction of some components.
 

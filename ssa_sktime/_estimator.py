@@ -157,6 +157,7 @@ class SeriesEstimator(BaseEstimator):
     def _learn(self, records: Sequence[Record], refit: bool = True) -> None:
         """Give new models to records that the estimator does not hold yet."""
         units = self._units(records)
+        tasks: list[Task]
         if refit:
             periods: dict[int, int | None] = {}
             for record in records:
@@ -241,7 +242,7 @@ class SeriesEstimator(BaseEstimator):
         return FORMAT_VERSION
 
     def __getstate__(self) -> State:
-        return to_state(vars(self))
+        return to_state(self.__dict__)
 
     def __setstate__(self, state: State) -> None:
         attributes = from_state(state)
@@ -250,7 +251,7 @@ class SeriesEstimator(BaseEstimator):
         type(self).__init__(
             self, **{name: attributes[name] for name in names if name in attributes}
         )
-        vars(self).update(attributes)
+        self.__dict__.update(attributes)
 
     def __sklearn_is_fitted__(self) -> bool:
         return bool(self.is_fitted)

@@ -8,6 +8,7 @@ from sktime.base import BaseEstimator
 from sktime.utils.parallel import parallelize
 
 from ssa_sktime._progress import is_shown, progress
+from ssa_sktime._threads import one_blas_thread
 from ssa_sktime._warnings import Note, collect, warn_for_series
 from ssa_sktime.series.table import naming
 
@@ -21,6 +22,7 @@ _BATCHES_PER_WORKER = 8
 _ROUNDS = 20
 
 
+@one_blas_thread()
 def run_tasks(function: Callable[..., Any], tasks: Sequence[Task], shown: bool = False) -> Outcome:
     """Call ``function`` for each task in turn, and gather the results and the warnings."""
     results, named = [], []

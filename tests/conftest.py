@@ -2,6 +2,7 @@ import os
 
 # Test workers already fill the cores, and threads in small products only slow them down.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("MPLBACKEND", "agg")
 
 import pytest
 from hypothesis import HealthCheck, settings

@@ -14,6 +14,8 @@ Spectrum = NDArray[np.complex128]
 _SPLIT_FROM = 40_000
 # The length of the strided FFTs: longer ones thrash the cache, shorter ones leave long rows.
 _ROWS = 128
+# A shorter transform ends before its threads have paid for waking them.
+_THREADS_FROM = 300_000
 # Memory bandwidth, not arithmetic, limits the gain from more threads than this.
 _MOST_THREADS = 4
 
@@ -39,7 +41,7 @@ class Fourier:
             return
         columns = fft.next_fast_len(-(-length // _ROWS), real=True)
         self.size = _ROWS * columns
-        self._workers = _threads()
+        self._workers = _threads() if length >= _THREADS_FROM else 1
         angles = (-2j * np.pi / self.size) * np.arange(columns)
         twiddle = np.ones((_ROWS // 2 + 1, columns), dtype=complex)
         done = 1
@@ -53,7 +55,7 @@ class Fourier:
     def forward(self, values: Array) -> Spectrum:
         """Transform ``values`` (..., n), padded with zeros, into (..., frequencies)."""
         if self._twiddle is None:
-            return np.fft.rfft(values, self.size)
+            return fft.rfft(values, self.size)
         batch = values.shape[:-1]
         padded = np.zeros((*batch, self.size))
         padded[..., : values.shape[-1]] = values
@@ -65,7 +67,7 @@ class Fourier:
     def inverse(self, spectrum: Spectrum) -> Array:
         """Undo ``forward``, giving (..., size). This may overwrite ``spectrum``."""
         if self._twiddle is None:
-            return np.fft.irfft(spectrum, self.size)
+            return fft.irfft(spectrum, self.size, overwrite_x=True)
         batch = spectrum.shape[:-1]
         spectrum = spectrum.reshape(*batch, *self._twiddle.shape)
         spectrum = fft.ifft(spectrum, overwrite_x=True, workers=self._workers)

@@ -16,7 +16,7 @@ _TOLERANCE = 1e-10
 # Spare basis vectors: more of them need fewer products, but each step reads them all.
 _SPARE = 24
 # From this many rows and columns on, a product costs more than a test for convergence.
-_TEST_EVERY_STEP_FROM = 20_000
+_TEST_EVERY_STEP_FROM = 50_000
 _MOST_RESTARTS = 1_000
 
 
@@ -39,10 +39,17 @@ def _orthogonalise(vector: Array, basis: Array) -> float:
     return 0.0
 
 
-def _start(basis: Array) -> Array:
+def _fresh(basis: Array) -> Array:
     """A fixed unit vector, orthogonal to the rows of ``basis``."""
-    vector = np.random.default_rng(len(basis)).random(basis.shape[1]) - 0.5
+    vector = np.random.default_rng(len(basis)).uniform(-1, 1, size=(basis.shape[1],))
     return vector / _orthogonalise(vector, basis)
+
+
+def _start(trajectory: Trajectory) -> Array:
+    """The first window, which lies near the signal, with a little of every other direction."""
+    window = trajectory.series[0][: trajectory.shape[0]]
+    vector = window / (_norm(window) or 1.0) + 0.02 * _fresh(np.empty((0, len(window))))
+    return vector / _norm(vector)
 
 
 def _missed_twin(trajectory: Trajectory, found: Array, singular_values: Array) -> Array | None:
@@ -70,12 +77,12 @@ def lanczos(trajectory: Trajectory, rank: int) -> tuple[Array, Array]:
     """The ``rank`` largest singular values, and their left vectors with shape (L, rank)."""
     n_rows = trajectory.shape[0]
     size = basis_size(n_rows, rank)
-    stride = 1 if sum(trajectory.shape) >= _TEST_EVERY_STEP_FROM else max(4, rank // 3)
+    is_dear = sum(trajectory.shape) >= _TEST_EVERY_STEP_FROM
     basis = np.empty((size + 1, n_rows))
-    basis[0] = _start(basis[:0])
+    basis[0] = _start(trajectory)
     projected = np.zeros((size + 1, size))
     step, first, source = 0, 0, basis[0]
-    right = np.empty(0)
+    right, next_test = np.empty(0), rank + 1
 
     for _ in range(_MOST_RESTARTS * size):
         product = trajectory.transposed_times(source)
@@ -92,15 +99,16 @@ def lanczos(trajectory: Trajectory, rank: int) -> tuple[Array, Array]:
         if beta > 0:
             np.divide(left, beta, out=basis[step])
         elif step < n_rows:
-            basis[step] = _start(basis[:step])
+            basis[step] = _fresh(basis[:step])
         source = basis[step]
-        if step < size and (step <= rank or (step - rank) % stride):
+        if step < min(size, next_test):
             continue
 
         rotation, values, last = np.linalg.svd(projected[:step, :step])
         residuals = beta * last[:, -1]
-        floor = 4 * _EPS * values[0]
-        if np.all(np.abs(residuals[:rank]) <= _TOLERANCE * values[:rank] + floor):
+        floor = 4 * _EPS * values[0] + np.finfo(float).tiny
+        excess = np.abs(residuals[:rank]) - (_TOLERANCE * values[:rank] + floor)
+        if excess.max() <= 0:
             kept = rotation[:, :rank].T @ basis[:step]
             twin = _missed_twin(trajectory, kept, values[:rank]) if step < n_rows else None
             if twin is None:
@@ -111,9 +119,13 @@ def lanczos(trajectory: Trajectory, rank: int) -> tuple[Array, Array]:
             kept = rotation[:, : rank + (size - rank) // 3].T @ basis[:step]
             following = basis[step].copy()
         else:
+            # A step seldom gains more than three digits, so earlier tests would be wasted.
+            digits = np.log10(1 + (excess / (_TOLERANCE * values[:rank] + floor)).max())
+            next_test = step + 1 if is_dear else step + max(1 + (step - rank) // 4, int(digits / 3))
             continue
 
         step = first = len(kept)
+        next_test = step + 1 if is_dear else (step + size) // 2
         basis[:step], basis[step] = kept, following
         del kept
         projected[:] = 0.0

@@ -13,7 +13,7 @@ from ssa_sktime.core.trajectory import antidiagonal_lengths
 from ssa_sktime.core.types import Array
 
 # Components are transformed in groups of at most this many numbers, to bound the memory.
-_GROUP_SIZE = 200_000
+_GROUP_SIZE = 100_000
 
 
 def _spectra(fourier: Fourier, values: Array, basis: Array) -> Iterator[Spectrum]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssa_sktime.core.periods import find_period
+from ssa_sktime.core.periods import find_periods
 from ssa_sktime.core.recurrence import forecast
 from ssa_sktime.core.solvers import eigenpairs, signal_basis, solve
 from ssa_sktime.core.stability import stabilize, supported_growth
@@ -14,6 +14,10 @@ from ssa_sktime.core.types import Array
 
 # More origins give a steadier score, and each costs a decomposition for every window.
 _ORIGINS = 6
+# Past this window a decomposition is dear, and the search uses fewer windows, origins and ranks.
+_DEAR_WINDOW = 400
+# The forecasts of one candidate from one origin take at most this many multiplications.
+_FORECAST_WORK = 10_000_000
 _RANKS = (1, 2, 3, 4, 5, 7, 9, 12, 16, 24, 32)
 # The lowest error of many is partly luck. So this many of the best candidates, with at most this
 # multiple of the lowest error, forecast from the end, and the one most like the others is chosen.
@@ -74,8 +78,9 @@ def candidate_windows(length: int, sp: int) -> list[int]:
     """Windows worth trying on a series of that length: whole periods where there are any."""
     half = (length + 1) // 2
     if 1 < sp < length - 1:
-        windows = [2, sp, *(k * sp for k in (2, 3, 8) if k * sp <= half + sp // 2)]
-        if len(windows) < 4:
+        multiples = [k * sp for k in (1, 2, 3, 8) if k == 2 or k * sp <= _DEAR_WINDOW]
+        windows = [2, *(window for window in multiples if window <= max(sp, half + sp // 2))]
+        if 2 * sp not in windows or (sp <= _DEAR_WINDOW // 3 and 3 * sp not in windows):
             windows.append(max(half, sp + 1))
     else:
         windows = [2, min(4, half), half // 4, half // 2, half]
@@ -87,16 +92,18 @@ def _candidate_ranks(window_length: int, length: int, n_components: int | None) 
     if n_components is not None:
         return [n_components] if n_components <= most else []
     # High ranks cost the most, and pay only when the window is long enough to separate them.
-    most = min(most, max(16, window_length // 3), _RANKS[-1])
+    most = min(most, max(16, window_length // 3), 12 if window_length > 1_000 else _RANKS[-1])
     return [*(rank for rank in _RANKS if rank < most), most] if most >= 1 else []
 
 
-def backtest_origins(length: int, sp: int) -> tuple[range, int]:
+def backtest_origins(length: int, sp: int, window_length: int = 0) -> tuple[range, int]:
     """The origins of the backtest, each a count of known values, and its horizon."""
     horizon = max(1, min(max(sp + sp // 2, 6, length // 20), length // 4))
     stride = max(1, horizon // 3)
     last = length - stride
-    count = max(1, min(_ORIGINS, (length // 3) // stride))
+    longest = max(window_length, 2 * sp)
+    count = max(1, min(_ORIGINS if longest <= _DEAR_WINDOW else 2, (length // 3) // stride))
+    horizon = min(horizon, max(24, _FORECAST_WORK // longest), count * stride)
     return range(last - (count - 1) * stride, last + 1, stride), horizon
 
 
@@ -140,11 +147,11 @@ def choose(
     hold NaN for values that were not observed, though not at the end.
     """
     values, actual = np.atleast_2d(values, values if actual is None else actual)
-    period = max(sp, find_period(actual[0])) if values.shape[1] >= _LONG else sp
+    period = round(max([sp, *(find_periods(actual[0]) if values.shape[1] >= _LONG else [])]))
     stretch = max(_STRETCH, _STRETCH_PERIODS * period, 3 * (window_length or n_components or 0))
     values, actual = values[:, -stretch:], actual[:, -stretch:]
     total = values.shape[1]
-    origins, horizon = backtest_origins(total, period)
+    origins, horizon = backtest_origins(total, period, window_length or 0)
     length = origins[0]
     folds = np.array([values[:, origin - length : origin] for origin in origins])
     actual = np.pad(actual, [(0, 0), (0, horizon)], constant_values=np.nan)
@@ -153,9 +160,10 @@ def choose(
     if window_length is not None:
         windows = [window_length]
     else:
-        windows = sorted({*candidate_windows(length, sp), *candidate_windows(length, period)})
+        windows = candidate_windows(length, period)
+        windows = sorted({*windows, *candidate_windows(min(length, _STRETCH), sp)})
         if n_components is not None:
-            windows = sorted({*windows, (length + 1) // 2, 2 * n_components + 1})
+            windows = sorted({*windows, min(length + 1, _STRETCH) // 2, 2 * n_components + 1})
     observed = ~np.isnan(targets)
     candidates = []
     for window in windows:

@@ -10,7 +10,7 @@ from ssa_sktime.core.stability import supported_growth
 from ssa_sktime.core.trajectory import Trajectory
 from ssa_sktime.core.types import Array, Model
 from ssa_sktime.forecasting.base import SeriesForecaster
-from ssa_sktime.forecasting.shape import resolve_shape
+from ssa_sktime.forecasting.shape import check_request, resolve_shape
 from ssa_sktime.forecasting.ssa import SSAForecaster
 from ssa_sktime.series import arguments
 from ssa_sktime.series.values import observed_parts
@@ -67,8 +67,9 @@ class MSSAForecaster(SSAForecaster):
             "sp": arguments.check_period(self.sp) or calendar_period,
             "length": values.shape[1],
         }
+        given = check_request(self, [len(column) for column in columns])
         signals = [self._denoise(model, column) for column in columns]
-        model |= resolve_shape(self, signals, columns, model["sp"])
+        model |= resolve_shape(self, given, signals, columns, model["sp"])
         trajectory = Trajectory(signals, model["window_length"])
         pairs = solve(trajectory, model["components"][-1] + 1, self.solver)
         fastest = max(signals, key=lambda signal: float(supported_growth(signal)))

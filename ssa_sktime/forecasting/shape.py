@@ -10,13 +10,13 @@ from ssa_sktime.core.solvers import check_solver_fits
 from ssa_sktime.core.types import Array, Model
 from ssa_sktime.series import arguments
 
-# A window of one period is refused when repeating the last period errs this much less than SSA.
-_REPEATS_BETTER = 0.1
+# A window length and the components; None for one that is still open.
+Shape = tuple[int | None, list[int] | None]
 
 
 def check_shape(
     window_length: Any, n_components: Any, components: Any, lengths: Sequence[int]
-) -> tuple[int | None, list[int] | None]:
+) -> Shape:
     """The window and the components, where given, checked against series of these lengths."""
     if window_length is not None:
         window_length = arguments.check_window(window_length, min(lengths))
@@ -42,38 +42,37 @@ def check_shape(
     return window_length, numbers
 
 
-def _check_longer_than_period(values: Array, window_length: int, sp: int, error: float) -> None:
-    """Refuse a window that cannot hold a pattern which plainly repeats."""
-    for period in {window_length, sp}:
-        if window_length <= period <= len(values) // 2:
-            repeating = np.abs(values[period:] - values[:-period]).mean()
-            if repeating < _REPEATS_BETTER * (error - 1e-9 * np.abs(values).max()) < np.inf:
-                raise ValueError(
-                    f"The series repeats every {period} steps, and window_length={window_length} "
-                    "cannot continue it: the window must be longer than the period. Use "
-                    f"window_length={2 * period}, or None."
-                )
-
-
-def resolve_shape(
-    forecaster: Any, signals: Sequence[Array], observed: Sequence[Array], sp: int | None
-) -> Model:
-    """The window, components and stabilisation for ``signals`` that share one subspace."""
-    lengths = [len(signal) for signal in signals]
+def check_request(forecaster: Any, lengths: Sequence[int]) -> Shape:
+    """``check_shape`` for a forecaster, and a refusal of what would not fit in memory."""
     window, numbers = check_shape(
         forecaster.window_length, forecaster.n_components, forecaster.components, lengths
     )
+    rank = numbers[-1] + 1 if numbers else 1
+    shortest = window or rank + 1
+    check_solver_fits(
+        (shortest, sum(lengths) - len(lengths) * (shortest - 1)), rank, forecaster.solver
+    )
+    return window, numbers
+
+
+def resolve_shape(
+    forecaster: Any,
+    given: Shape,
+    signals: Sequence[Array],
+    observed: Sequence[Array],
+    sp: int | None,
+) -> Model:
+    """The window, components and stabilisation for ``signals`` that share one subspace."""
+    window, numbers = given
     is_open = window is None or numbers is None
     if is_open:
-        shared = min(lengths)
+        shared = min(len(signal) for signal in signals)
         signal, actual = (np.array([y[-shared:] for y in rows]) for rows in (signals, observed))
         sp = arguments.resolve_period(None, sp, max(observed, key=len))
-        if window is not None:
-            check_solver_fits((window, shared - window + 1), 1, forecaster.solver)
         rank = numbers[-1] + 1 if numbers else None
         choice = choose(signal, sp, window, rank, forecaster.method, actual)
         if window is not None and len(signals) == 1:
-            _check_longer_than_period(signals[0], window, sp, choice.error)
+            arguments.check_longer_than_period(signals[0], window, sp, choice.error)
         window, numbers = choice.window_length, numbers or list(range(choice.n_components))
     stabilized = is_open or bool(forecaster.stabilize)
     return {"sp": sp, "window_length": window, "components": numbers, "stabilized": stabilized}

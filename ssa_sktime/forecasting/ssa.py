@@ -9,6 +9,7 @@ import numpy as np
 from ssa_sktime._decomposition import Decomposition
 from ssa_sktime._estimator import Unit, fitted
 from ssa_sktime._parallel import Outcome, Task, run_tasks
+from ssa_sktime._threads import one_blas_thread
 from ssa_sktime._warnings import RunawayForecastWarning, warn
 from ssa_sktime.core import recurrence
 from ssa_sktime.core.gaps import fill_gaps
@@ -18,7 +19,7 @@ from ssa_sktime.core.solvers import SOLVERS, Eigenpairs, eigenpairs, signal_basi
 from ssa_sktime.core.stability import stabilize, supported_growth
 from ssa_sktime.core.types import Array, Model
 from ssa_sktime.forecasting.base import SeriesForecaster
-from ssa_sktime.forecasting.shape import resolve_shape
+from ssa_sktime.forecasting.shape import check_request, resolve_shape
 from ssa_sktime.series import arguments
 from ssa_sktime.series.layout import Layout
 from ssa_sktime.series.values import observed_parts
@@ -140,20 +141,22 @@ class SSAForecaster(SeriesForecaster):
 
     def _begin(self, values: Array, calendar_period: int | None) -> tuple[Model, Array]:
         """The part of a fit that every window and rank shares, and the signal."""
-        arguments.check_enough(values, 3, type(self).__name__, "AutoSSAForecaster needs only 2.")
         # Finding a period in the values takes time, so "sp" stays None until it is needed.
         model = {"sp": arguments.check_period(self.sp) or calendar_period, "length": len(values)}
         model = self._fit_denoiser(model, values)
         return model, self._denoise(model, values)
 
     def _shaped(self, values: Array, calendar_period: int | None) -> tuple[Model, Array]:
+        arguments.check_enough(values, 3, type(self).__name__, "AutoSSAForecaster needs only 2.")
+        given = check_request(self, [len(values)])
         model, signal = self._begin(values, calendar_period)
-        return model | resolve_shape(self, [signal], [values], model["sp"]), signal
+        return model | resolve_shape(self, given, [signal], [values], model["sp"]), signal
 
     def _finish(self, model: Model, pairs: Eigenpairs, signal: Array, values: Array) -> Model:
         model = self._find_basis(model | pairs._asdict(), signal, values)
         return self._take_recent(model, values, signal)
 
+    @one_blas_thread()
     def _fit_many(self, tasks: Sequence[Task]) -> Outcome:
         """Fit each series, decomposing those of one shape as a batch."""
         shown = self.get_config()["progress"]
@@ -192,6 +195,7 @@ class SSAForecaster(SeriesForecaster):
     def _forecast_series(self, model: Model, values: Array, steps: int) -> Array:
         return self._checked(model, values, self._continue(model, steps))
 
+    @one_blas_thread()
     def _forecast_many(self, tasks: Sequence[Task]) -> Outcome:
         """Forecast each series, continuing those of one shape as a batch."""
         if len(tasks) < 2 or not self._continues_plainly():

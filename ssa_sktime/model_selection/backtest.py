@@ -12,6 +12,7 @@ from sktime.split.base import BaseSplitter
 
 from ssa_sktime._estimator import as_pandas
 from ssa_sktime._progress import progress
+from ssa_sktime._threads import one_blas_thread
 from ssa_sktime._warnings import RunawayForecastWarning, SSAWarning, collect, warn
 from ssa_sktime.core.selection import forecasts_by_rank
 from ssa_sktime.core.solvers import Eigenpairs, eigenpairs, signal_basis
@@ -20,7 +21,7 @@ from ssa_sktime.forecasting.shape import check_shape
 from ssa_sktime.forecasting.ssa import SSAForecaster
 from ssa_sktime.model_selection.scoring import resolve_metric, score_all
 from ssa_sktime.series import table
-from ssa_sktime.series.arguments import check_horizon, is_integer
+from ssa_sktime.series.arguments import check_enough, check_horizon, is_integer
 from ssa_sktime.series.table import Pandas
 from ssa_sktime.series.values import check_observed, observed_span
 
@@ -48,7 +49,11 @@ class _Grid:
 
     def by_refitting(self, train: Pandas, test: Pandas) -> Iterator[Forecasts]:
         """Fit every candidate by itself, which works for any data and any open parameter."""
-        fh = ForecastingHorizon(test.index.get_level_values(-1).unique(), is_relative=False)
+        times = test.index.get_level_values(-1).unique()
+        if isinstance(times, pd.TimedeltaIndex):  # sktime takes time spans as relative only.
+            fh = ForecastingHorizon(times - train.index.get_level_values(-1).max())
+        else:
+            fh = ForecastingHorizon(times, is_relative=False)
         takes_rank = "n_components" in self.forecaster.get_params()
         for window in self.windows:
             forecasts = {}
@@ -67,6 +72,7 @@ class _Grid:
         forecaster = self.forecaster
         calendar, _, (values,) = table.place(table.split(train))[0]
         check_observed(values)
+        check_enough(values, 3, "Each fold", "Give cv a longer initial window.")
         span = observed_span(values)
         steps = calendar.steps(table.split(test)[0].index) + len(values) - span.stop
         check_horizon(steps[-1])
@@ -139,6 +145,7 @@ def _check_arguments(forecaster: Any, cv: Any, ranks: list[Any]) -> None:
     forecaster._check_params()
 
 
+@one_blas_thread()
 def backtest_grid(
     forecaster: BaseForecaster,
     y: Any,
@@ -205,7 +212,7 @@ def backtest_grid(
     with collect() as notes, progress(len(folds) * len(windows), "windows", shown) as advance:
         for fold, (train, test) in enumerate(folds):
             search = grid.by_sharing if can_share and is_given else grid.by_refitting
-            forecasts = {}
+            forecasts: Forecasts = {}
             for row, by_rank in enumerate(search(train, test)):
                 forecasts |= {row * len(ranks) + place: path for place, path in by_rank.items()}
                 advance(1)

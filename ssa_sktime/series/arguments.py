@@ -11,6 +11,9 @@ from ssa_sktime.core.periods import find_period
 from ssa_sktime.core.recurrence import has_recurrence
 from ssa_sktime.core.types import Array
 
+# A window of one period is refused when repeating the last period errs this much less than SSA.
+_REPEATS_BETTER = 0.1
+
 
 def is_integer(value: object) -> bool:
     """Whether ``value`` is a Python or NumPy integer, and not a bool."""
@@ -103,6 +106,19 @@ def check_recurrence(basis: Array, remedy: str) -> None:
             f"No recurrence exists for these {basis.shape[-1]} components with window_length="
             f"{basis.shape[-2]}: they leave the last value of a window free. {remedy}."
         )
+
+
+def check_longer_than_period(values: Array, window_length: int, sp: int, error: float) -> None:
+    """Refuse a window that cannot hold a pattern which plainly repeats."""
+    for period in {window_length, sp}:
+        if window_length <= period <= len(values) // 2:
+            repeating = np.abs(values[period:] - values[:-period]).mean()
+            if repeating < _REPEATS_BETTER * (error - 1e-9 * np.abs(values).max()) < np.inf:
+                raise ValueError(
+                    f"The series repeats every {period} steps, and window_length={window_length} "
+                    "cannot continue it: the window must be longer than the period. Use "
+                    f"window_length={2 * period}, or None."
+                )
 
 
 def check_horizon(steps: int) -> None:

@@ -1,6 +1,6 @@
 """The regular calendar of a series: from labels to steps after the cutoff, and back."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from ssa_sktime.core.limits import check_limit
 from ssa_sktime.core.types import Integers
 
 # A count of the index's own units, or for dates a pandas offset.
-Step = int | offsets.BaseOffset
+Step: TypeAlias = int | offsets.BaseOffset
 
 _DAY = pd.Timedelta(days=1)
 # A longer daily cycle, as in data by the second, is left for the values to show.
@@ -30,6 +30,13 @@ def ticks(index: pd.Index) -> Integers:
 def is_elapsed(step: Step) -> bool:
     """Whether a step of dates is a fixed span of time. Days and longer follow the wall clock."""
     return isinstance(step, offsets.Tick) and not isinstance(step, offsets.Day)
+
+
+def _stepped(time: pd.Timestamp, count: int, step: offsets.BaseOffset) -> pd.Timestamp:
+    """``count`` steps on. The last is forward, as business hours go back to the closing time."""
+    if count < 0:
+        return time + (count - 1) * step + step
+    return time + count * step if count else time
 
 
 def describe(label: object) -> str:
@@ -70,7 +77,7 @@ class Calendar(NamedTuple):
         cutoff, step = self.cutoff, self.step
         on_wall_clock = cutoff.tz is not None and not is_elapsed(step)
         start = cutoff[0].tz_localize(None) if on_wall_clock else cutoff[0]
-        start = start + first * step if first else start
+        start = _stepped(start, first, step)
         dates = pd.date_range(start, periods=count, freq=step, unit=cutoff.unit, name=cutoff.name)
         if not on_wall_clock:
             return dates
@@ -122,10 +129,10 @@ class Calendar(NamedTuple):
             f"Reaching from {describe(here)} to {describe(wall[0])} and {describe(wall[-1])}",
             "Correct the stray time",
         )
-        before = pd.date_range(here, min(wall[0], here), freq=-step, unit=cutoff.unit)[:0:-1]
-        grid = before.append(pd.date_range(here, max(wall[-1], here), freq=step, unit=cutoff.unit))
-        places = grid.get_indexer(wall)
-        return places - len(before), places >= 0
+        behind = len(pd.date_range(here, wall[0], freq=-step)) if wall[0] < here else 0
+        start = _stepped(here, -behind, step)
+        places = pd.date_range(start, max(wall[-1], here), freq=step).get_indexer(wall)
+        return places - behind, places >= 0
 
     def moved(self, steps: int) -> "Calendar":
         """The same calendar with its cutoff that many steps later."""
@@ -164,5 +171,5 @@ class Calendar(NamedTuple):
         elif isinstance(step, offsets.Day) and step.n % 7 == 0:
             count = 52 * 7 / step.n
         else:
-            count = _PERIODS_BY_RULE.get(step.name.partition("-")[0], 0) / step.n
+            count = _PERIODS_BY_RULE.get(step.rule_code.partition("-")[0], 0) / step.n
         return int(count) if count == int(count) and 2 <= count <= _LONGEST_DAILY_PERIOD else None

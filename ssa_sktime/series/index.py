@@ -66,8 +66,9 @@ def _of_known_kind(index: pd.Index) -> pd.Index:
         )
     held = "text" if isinstance(example, str) else f"{type(example).__name__} objects"
     raise TypeError(
-        f"The index holds {held} such as {example!r}, not times. Parse it with "
-        "y.index = pd.to_datetime(y.index), or read the file with parse_dates=True."
+        f"The index holds {held}, from {example!r} to {index[-1]!r}, not times. Drop any row "
+        "that is not a time, and parse the rest with y.index = pd.to_datetime(y.index), or read "
+        "the file with parse_dates=True."
     )
 
 
@@ -130,7 +131,7 @@ def _daily(dates: pd.DatetimeIndex) -> Found | None:
     gap, reach = np.diff(numbers).min(), numbers[-1] - numbers[0]
     if gap >= 13 and (found := _monthly(dates) or (len(dates) > 2 and _twice_monthly(dates))):
         return found
-    is_open = np.bincount(dates.dayofweek, minlength=7) > 0
+    is_open = np.bincount(dates.day_of_week, minlength=7) > 0
     if 1 < is_open.sum() < 7 and reach >= len(days):
         weekdays = gap == 1 and not is_open[5:].any()
         if weekdays and (is_open[:5].all() or reach < _DAYS_TO_SHOW_A_WEEKMASK):
@@ -148,7 +149,7 @@ def _daily(dates: pd.DatetimeIndex) -> Found | None:
     count, positions = counted
     if count % 7:
         return offsets.Day(count), positions
-    return offsets.Week(count // 7, weekday=dates[0].dayofweek), positions
+    return offsets.Week(count // 7, weekday=dates[0].day_of_week), positions
 
 
 def _step_of_dates(index: pd.DatetimeIndex) -> Found | None:
@@ -166,9 +167,9 @@ def _step_of_dates(index: pd.DatetimeIndex) -> Found | None:
     if found and found[1][-1] == len(index) - 1:
         return found
     # pandas knows a few more calendars, such as business hours, but only without absent rows.
-    rule = pd.infer_freq(index) if len(index) > 2 else None
+    rule = pd.DatetimeIndex(index, freq="infer").freq
     if rule and pd.date_range(index[0], periods=len(index), freq=rule)[-1] == index[-1]:
-        return to_offset(rule), np.arange(len(index))
+        return rule, np.arange(len(index))
     if found is None and index.tz is not None and (counted := _by_smallest_gap(ticks(wall))):
         seconds = pd.Timedelta(counted[0], index.unit).total_seconds()
         return pd.DateOffset(seconds=seconds), counted[1]
@@ -198,6 +199,15 @@ def _refuse_dates_as_numbers(index: pd.Index) -> None:
                 )
 
 
+def _refuse_swapped_dates(index: pd.DatetimeIndex) -> None:
+    """Month starts read with day and month swapped look like twelve days of each January."""
+    if (index.month == 1).all() and index.day.max() <= 12 and index[0].year < index[-1].year:
+        raise ValueError(
+            f"All dates lie in the first twelve days of a January, such as {describe(index[1])}: "
+            "days and months seem to be swapped. Parse them again with dayfirst=True."
+        )
+
+
 def check_absent(absent: int, index: pd.Index, positions: Integers) -> None:
     """Refuse a calendar whose ``absent`` rows point to a stray time."""
     if absent < 1:
@@ -215,8 +225,11 @@ def check_absent(absent: int, index: pd.Index, positions: Integers) -> None:
 def find_calendar(index: pd.Index) -> tuple[Calendar, Integers]:
     """The calendar of a checked index, and the position of each label on it, from 0."""
     found = _step_of(index)
-    if index.dtype.kind == "i" and (found is None or found[1][-1] >= len(index)):
-        _refuse_dates_as_numbers(index)
+    if found is None or found[1][-1] >= len(index):
+        if index.dtype.kind == "i":
+            _refuse_dates_as_numbers(index)
+        elif isinstance(index, pd.DatetimeIndex) and index.day.nunique() > 1:
+            _refuse_swapped_dates(index)
     if found is None:
         gaps = np.diff(ticks(index))
         short, long = int(gaps.argmin()), int(gaps.argmax())

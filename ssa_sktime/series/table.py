@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from ssa_sktime.series.calendar import Calendar, describe
 from ssa_sktime.series.index import check_index, find_calendar
 from ssa_sktime.series.values import as_floats
 
-Pandas = pd.Series | pd.DataFrame
+Pandas: TypeAlias = pd.Series | pd.DataFrame
 # The labels of a series in the index levels before time; empty outside a panel.
 Key = tuple[Hashable, ...]
 
@@ -56,7 +56,7 @@ def naming(name: str) -> Iterator[None]:
 
 def from_array(array: Any) -> Pandas:
     """A series or frame, numbered from 0, from a sequence or an array of one or two dimensions."""
-    if np.ma.isMaskedArray(array):
+    if isinstance(array, np.ma.MaskedArray):
         array = array.astype(float).filled(np.nan)
     array = np.asarray(array)
     if array.ndim not in (1, 2):

@@ -69,7 +69,7 @@ def observed_span(values: Array) -> slice:
     rows = values.reshape(-1, values.shape[-1])
     if not np.isnan(rows[0, 0] + rows[0, -1]):
         return slice(0, rows.shape[1])
-    observed = ~np.isnan(rows).all(axis=0)
+    observed = np.asarray(~np.isnan(rows).all(axis=0))
     return slice(int(observed.argmax()), len(observed) - int(observed[::-1].argmax()))
 
 

@@ -69,7 +69,7 @@ class SeriesTransformer(SeriesEstimator, BaseTransformer):
         # scikit-learn's Pipeline puts this on a step, and fails if it is gone after the fit.
         kept = {name: value for name, value in vars(self).items() if name == "_parent_callback_ctx"}
         super().reset()
-        vars(self).update(kept)
+        self.__dict__.update(kept)
         return self
 
     def __sklearn_tags__(self) -> Any:
