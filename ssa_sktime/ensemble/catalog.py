@@ -22,6 +22,8 @@ _DIP = 0.95
 _LONGEST_SOFT, _LONGEST_HARD = 350, 4000
 # From this length on, a series can support long windows.
 _LONG = 300
+# A shorter series without a season has too few windows to tell a signal subspace from noise.
+_LENGTH_FOR_HARD = 80
 
 
 class Plan(NamedTuple):
@@ -74,7 +76,7 @@ def make_plan(length: int, periods: Sequence[float], positive: bool, found: bool
     """
     log = "log" if positive else "raw"
     if not periods:
-        members, sharpness = _without_season(length, log), 6.0
+        members, sharpness = _without_season(length, log), float(np.clip(length / 5, 1, 8))
     else:
         members = _with_season(periods[0], log)
         # Few seasons make a noisy backtest, and then an even mix beats trusting it.
@@ -103,16 +105,19 @@ def _without_season(length: int, log: str) -> list[Member]:
     window = int(np.clip(length // 8, 4, 100))
     # A short series that seems to return to its mean seldom does.
     stationary = min(1.0, (length / 150) ** 2)
-    return [
-        Member(raw, Level("line", share=0.5), 3),
-        Member(View(log), Level("line", share=0.5, damping=0.95), 1.5),
+    members = [
+        Member(raw, Level("line", share=0.5), 1.5),
+        Member(View(log), Level("line", share=0.5, damping=0.95), 1),
         Member(raw, Level("recent", doubt=1, damping=0.95), 1),
         Member(raw, Level("median"), 1),
-        Member(raw, Level("mean", share=0), 0.5 + 2 * stationary),
-        Member(raw, _soft(1, 5, 4, centring=0.5), 2),
+        Member(raw, Level("mean", share=0), 1 + 2 * stationary),
+        Member(raw, _soft(1, 5, 4, centring=0.5), 1),
+        Member(raw, _soft(1, 5, 4), 1),
         Member(raw, _soft(0, window), 2 * stationary),
-        Member(raw, _hard(0, 3 * window), stationary),
     ]
+    if length >= _LENGTH_FOR_HARD:
+        members.append(Member(raw, _hard(0, 3 * window), stationary))
+    return members
 
 
 def _with_season(period: float, log: str) -> list[Member]:

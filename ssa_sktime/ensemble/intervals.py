@@ -12,11 +12,15 @@ from ssa_sktime.core.types import Array, Model
 from ssa_sktime.ensemble.recurrences import differences
 
 # What each term adds to the half-width of the 80% interval. Larger values trade width for coverage.
-BACKTEST, VOLATILITY, DRIFT, DISAGREEMENT = 1.15, 1.2, 0.65, 1.2
+BACKTEST, VOLATILITY, DRIFT, DISAGREEMENT = 1.15, 1.3, 0.5, 1.05
 # The volatility and the drift count half when the backtest covers this many steps.
-TRUSTED_SPAN = 60
+TRUSTED_SPAN = 120
 # The degrees of freedom of Student's t. Fewer widen the 95% interval against the 80% one.
-TAILS = 4.6
+TAILS = 5.1
+# Intervals lean away from zero and towards the drift. Larger values make them more lopsided.
+LEAN_FROM_ZERO, LEAN_WITH_DRIFT = 0.35, 0.2
+# The volatility widens this much more slowly than the errors, which also hold a wrong drift.
+VOLATILITY_WIDENING = 0.7
 # Means and standard deviations of the exponents' priors, which decide in a short backtest.
 WIDENING_PRIOR, SEASONAL_WIDENING_PRIOR, LEVEL_POWER_PRIOR = (0.7, 0.1), (0.35, 0.15), (0.6, 0.25)
 _EXPONENTS = np.linspace(0, 1, 11)
@@ -41,12 +45,15 @@ def fit_spread(forecasts: Array, targets: Array, values: Array, lag: int, span: 
 
     changes = differences(values, lag) / _relative_level(values[:-lag], level) ** power
     recency = np.exp(-np.arange(len(changes))[::-1] / max(VOLATILITY_MEMORY, lag))
-    volatility = np.abs(changes - changes.mean()) @ recency / recency.sum() / lag**widening
+    recency /= recency.sum()
+    volatility = np.abs(changes - changes @ recency) @ recency
+    volatility /= lag ** (VOLATILITY_WIDENING * widening)
     size = weights @ (errors / (steps**widening * levels**power))
     doubt = 1 / np.sqrt(1 + span / TRUSTED_SPAN)
     return {
-        "size": float(np.hypot(BACKTEST * size, doubt * VOLATILITY * volatility)),
-        "drift": float(doubt * DRIFT * abs(changes.mean()) / lag),
+        "size": float(BACKTEST * size),
+        "volatility": float(doubt * VOLATILITY * volatility),
+        "drift": float(doubt * DRIFT * changes.mean() / lag),
         "widening": widening,
         "level": float(level),
         "level_power": power,
@@ -81,12 +88,14 @@ def _exponents(
 def quantiles(spread: Model, forecast: Array, disagreement: Array, alpha: Array) -> Array:
     """Quantiles around ``forecast`` (steps,), with shape (len(alpha), steps)."""
     steps = np.arange(1, len(forecast) + 1)
-    width = np.hypot(spread["size"] * steps ** spread["widening"], spread["drift"] * steps)
-    width *= _relative_level(forecast, spread["level"]) ** spread["level_power"]
-    width = np.hypot(width, DISAGREEMENT * disagreement)
-    scores = stdtrit(TAILS, np.clip(alpha, 1e-12, 1 - 1e-12))[:, None] / stdtrit(TAILS, 0.9)
+    growth = steps ** spread["widening"]
+    scale = _relative_level(forecast, spread["level"]) ** spread["level_power"]
+    drift = spread["drift"] * steps * scale
+    noise = np.hypot(spread["size"] * growth, spread["volatility"] * growth**VOLATILITY_WIDENING)
+    width = np.hypot.reduce([noise * scale, drift, DISAGREEMENT * disagreement])
+    lean = LEAN_WITH_DRIFT * drift / np.maximum(np.abs(drift) + DRIFT * width, 1e-300)
     if spread["level"]:
-        # The nearer zero is, the more room an error has above than below.
-        lean = 0.5 * width / np.maximum(np.abs(forecast) + width, 1e-300)
-        scores = scores * (1 + lean * np.abs(scores)) ** np.sign(scores)
-    return forecast + scores * width
+        lean += LEAN_FROM_ZERO * width / np.maximum(np.abs(forecast) + width, 1e-300)
+    scores = stdtrit(TAILS, np.clip(alpha, 1e-12, 1 - 1e-12))[:, None] / stdtrit(TAILS, 0.9)
+    # Stretch one side and squeeze the other, in a way that keeps the quantiles in order.
+    return forecast + width * scores * (1 + np.abs(lean * scores)) ** np.sign(lean * scores)

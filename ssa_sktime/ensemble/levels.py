@@ -18,10 +18,10 @@ MEMORY = 1000
 class Level(NamedTuple):
     """How to make a level member.
 
-    The drift is ``share`` times the ``slope``: ``"mean"`` or ``"median"`` of the changes over ``lag``
-    steps, that of a ``"line"`` through all values, or that of a line through ``"recent"`` ones.
-    It is shrunk by t² / (t² + ``doubt``), where t tests the mean change, and is multiplied by
-    ``damping`` at each step ahead.
+    The drift is ``share`` times the ``slope``: the ``"mean"`` or ``"median"`` of the changes over
+    ``lag`` steps, that of a ``"line"`` through all values, or that of one through ``"recent"``
+    values. It is shrunk by t² / (t² + ``doubt``), where t tests the mean change. It is multiplied
+    by ``fall`` if it is negative, and by ``damping`` at each step ahead.
     """
 
     slope: str
