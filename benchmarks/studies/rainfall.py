@@ -50,7 +50,7 @@ def _mean_and_error(scores: Array) -> str:
 
 
 def main(argv: list[str] | None = None) -> None:
-    """Print the MAPE over the last three months, and its mean over earlier quarters too."""
+    """Print the MAPE over the last three months, and many quarters' MAE in % of the mean."""
     count = 16 if parse(__doc__, argv).full else 2
     rain = load_rain()
     window_length = round(len(rain) * 101 / 214)
@@ -60,14 +60,17 @@ def main(argv: list[str] | None = None) -> None:
     rows, every = [], []
     for number, (grouping, published) in enumerate(PUBLISHED, 1):
         total = sum(parts[group] for group in ((1,), *grouping))
-        scores = 100 * np.abs(total / rolling.actual - 1).mean(axis=2)
-        last = [f"{a:.1f} / {b:.1f}" for a, b in zip(published, scores[:, -1], strict=True)]
+        errors = np.abs(total - rolling.actual)
+        mape = 100 * (errors[:, -1] / rolling.actual[0, -1]).mean(axis=1)
+        last = [f"{a:.1f} / {b:.1f}" for a, b in zip(published, mape, strict=True)]
+        # One earlier month had no rain, and so has no percentage error.
+        scores = 100 * errors.mean(axis=2) / rolling.actual.mean()
         rows.append([str(number), *last, *map(_mean_and_error, scores)])
         every.append(scores)
     pooled = [f"{method}, {count} quarters" for method in METHODS]
     print(markdown(["grouping", *METHODS, *pooled], rows))
     bootstrap, *others = np.mean(every, axis=0)
-    print(f"\n{len(rain)} months, L = {window_length}. Over all groupings, in points of MAPE:")
+    print(f"\n{len(rain)} months, L = {window_length}. Over all groupings, in % of the mean:")
     for method, other in zip(METHODS[1:], others, strict=True):
         print(f"bootstrap less {method}: {_mean_and_error(bootstrap - other)}")
 

@@ -53,6 +53,14 @@ class _LeastSquares:
         fit = self.fit(rate)
         return float((self.values - fit) * fit @ (self.times - self.times[-1 if rate > 0 else 0]))
 
+    def standard_error(self, rate: float) -> float:
+        """That of the rate, or 0 where the fit does not depend on it."""
+        weights = np.square(self.fit(rate))
+        total = weights.sum()
+        information = weights @ np.square(self.times - weights @ self.times / (total or 1.0))
+        noise = self.loss(rate) / max(len(self.times) - 2, 1)
+        return float(np.sqrt(noise / information)) if information > 1e-12 * noise else 0.0
+
     def best_rate(self) -> float:
         span = max(self.times[-1] - self.times[0], 1.0)
         count = int(np.arcsinh(_STEEPEST * span) / _GRID_STEP)
@@ -66,8 +74,16 @@ class _LeastSquares:
 
 
 def estimate_rate(values: Array) -> float:
-    """The least-squares estimate of b from ``values`` (N,), which may be negative or missing."""
-    return _LeastSquares(values).best_rate()
+    """An estimate of b from ``values`` (N,), which may be negative or missing.
+
+    It is the least-squares rate, less at most half of its standard error s. A rate too high costs
+    more than one too low: the mean squared error of e^(b D) is least for b - 1.5 D s². The lead
+    D is taken as a third of the series.
+    """
+    problem = _LeastSquares(values)
+    rate = problem.best_rate()
+    error = problem.standard_error(rate)
+    return max(rate - 0.5 * error * min(len(values) * error, 1.0), -_STEEPEST)
 
 
 def supported_rate(values: Array, rate: float) -> float:

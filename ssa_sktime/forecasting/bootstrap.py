@@ -66,9 +66,9 @@ class BootstrapSSAForecaster(QuantileForecaster, SSAForecaster):
     >>> from sktime.datasets import load_airline
     >>> from ssa_sktime import BootstrapSSAForecaster
     >>> forecaster = BootstrapSSAForecaster(window_length=48, n_components=13).fit(load_airline())
-    >>> forecaster.predict(fh=[1, 2]).round(-1).tolist()
-    [470.0, 430.0]
-    >>> forecaster.predict_interval(fh=[1], coverage=0.8).to_numpy().round(-1).tolist()
+    >>> forecaster.predict(fh=[1, 2]).round().tolist()
+    [475.0, 430.0]
+    >>> forecaster.predict_interval(fh=[1], coverage=0.8).to_numpy().round().tolist()
     [[450.0, 500.0]]
     """
 

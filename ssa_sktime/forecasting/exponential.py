@@ -15,9 +15,10 @@ from ssa_sktime.series import arguments
 class ExponentialSSAForecaster(SeriesForecaster):
     """Forecast a noisy exponential, ``A * exp(b * t)``, with its exact eigenvector.
 
-    The rate b is estimated by least squares on the observed values, which may be negative. The
-    vector (1, e^b, ..., e^(b (L - 1))) then filters the series and gives the recurrence. The
-    model has no place for a season, an offset or a straight line.
+    The rate b is estimated by least squares on the observed values, which may be negative, and
+    lowered by up to half of its standard error. The vector (1, e^b, ..., e^(b (L - 1))) then
+    filters the series and gives the recurrence. The model has no place for a season, an offset
+    or a straight line.
 
     Parameters
     ----------

@@ -20,9 +20,12 @@ def noisy(rate):
     return signal + 0.4 * signal.std() * NOISE
 
 
-def least_squares(y, start):
+def literal_rate(y, start):
     known = ~np.isnan(y)
-    return curve_fit(lambda t, a, b: a * np.exp(b * t), TIMES[known], y[known], (1, start))[0]
+    best, covariance = curve_fit(
+        lambda t, a, b: a * np.exp(b * t), TIMES[known], y[known], (1, start)
+    )
+    return best[1] - min(0.5 * len(y) * covariance[1, 1], 0.5 * covariance[1, 1] ** 0.5)
 
 
 @pytest.mark.parametrize("rate", [0.05, -0.05])
@@ -31,7 +34,7 @@ def test_matches_the_definition_where_noise_makes_values_negative(rate, window_l
     y = noisy(rate)
     assert y.min() < 0
     forecaster = ExponentialSSAForecaster(window_length).fit(pd.Series(y))
-    assert forecaster.rate_ == pytest.approx(least_squares(y, rate)[1], rel=1e-4)
+    assert forecaster.rate_ == pytest.approx(literal_rate(y, rate), rel=1e-4)
     basis = literal.exponential_basis(forecaster.rate_, window_length)
     assert_close(forecaster.coefficients_, naive.recurrence(basis))
     assert_close(forecaster.predict(10), naive.recurrent_forecast(y, basis, 10))
@@ -57,8 +60,11 @@ def test_an_exact_exponential_continues_however_steep(rate, window_length, sign)
 
 def test_gaps_get_the_fitted_curve():
     holed = np.where(np.isin(TIMES, [5, 40, 70, 71, 77]), np.nan, noisy(0.05))
-    amplitude, rate = least_squares(holed, 0.05)
-    filled = np.where(np.isnan(holed), amplitude * np.exp(rate * TIMES), holed)
+    rate, known = literal_rate(holed, 0.05), ~np.isnan(holed)
+    curve = np.exp(rate * TIMES)
+    filled = np.where(
+        known, holed, curve * np.linalg.lstsq(curve[known, None], holed[known], None)[0]
+    )
     expected = naive.recurrent_forecast(filled, literal.exponential_basis(rate, 20), 5)
     assert_close(ExponentialSSAForecaster(20).fit(pd.Series(holed)).predict(5), expected, 1e-4)
 

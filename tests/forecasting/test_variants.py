@@ -11,7 +11,11 @@ from ssa_sktime import RunawayForecastWarning, backtest_grid
 from ssa_sktime.forecasting import kfssa
 from tests.support import assert_close, seasonal
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::ssa_sktime.KalmanFitWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error",
+    "ignore::ssa_sktime.KalmanFitWarning",
+    "ignore:Setting an item of incompatible dtype",  # From sktime's grid search.
+)
 
 SUBCLASSES = {
     "kalman": ssa_sktime.KFSSAForecaster(structure="level"),
