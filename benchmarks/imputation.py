@@ -108,18 +108,19 @@ def flu(options: argparse.Namespace) -> str:
     """Fill and forecast each country of Google Flu Trends, and count what comes out sound."""
     path = Path(options.data) / "flu" / "google-flu-trends.csv"
     countries = pd.read_csv(path, skiprows=11, index_col=0, parse_dates=True)
-    rows = []
-    for method in ("auto", "least-squares", "iterative", "forecast", "kalman-forecast"):
-        bounded = forecast = warned = 0
-        for _, series in countries.items():
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", SSAWarning)
-                filled = SSAImputer(method=method).fit_transform(series)
-            warned += any(issubclass(item.category, UnsupportedGapWarning) for item in caught)
-            bounded += filled.between(0, 2 * series.max()).all()
-            forecast += np.isfinite(SSAForecaster().fit(filled).predict(range(1, 53))).all()
-        rows.append([f"`{method}`", *map(str, (countries.shape[1], bounded, forecast, warned))])
-    return markdown(["method", "countries", "bounded fills", "finite forecasts", "warned"], rows)
+    counts = np.zeros(3, dtype=int)
+    for _, series in countries.items():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", SSAWarning)
+            filled = SSAImputer().fit_transform(series)
+        forecasts = [SSAForecaster().fit(y).predict(range(1, 53)) for y in (series, filled)]
+        counts += [
+            filled.between(0, 1.5 * series.max()).all(),
+            np.isfinite(forecasts).all(),
+            any(issubclass(item.category, UnsupportedGapWarning) for item in caught),
+        ]
+    header = ["countries", "bounded fills", "finite forecasts", "warned of a long gap"]
+    return markdown(header, [[str(count) for count in (countries.shape[1], *counts)]])
 
 
 def main(argv: list[str] | None = None) -> None:

@@ -1,6 +1,6 @@
 """The structural model under KF-SSA: the speed and likelihood of its fit, and its use on UK gas.
 
-python -m benchmarks.kalman [--series 100]
+python -m benchmarks.kalman [--series 50]
 """
 
 import argparse
@@ -75,7 +75,7 @@ def uk_gas() -> list[list[str]]:
 def main(argv: list[str] | None = None) -> None:
     """Print both tables."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=100, help="series from each collection")
+    parser.add_argument("--series", type=int, default=50, help="series from each collection")
     options = parser.parse_args(argv)
     header = ["series", "values", "statsmodels, ms", "ours, ms", "times faster"]
     rows = [

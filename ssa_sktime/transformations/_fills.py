@@ -6,12 +6,11 @@ import numpy as np
 
 from ssa_sktime._warnings import RunawayForecastWarning, UnsupportedGapWarning, warn
 from ssa_sktime.core.gaps.blend import LONGEST_WINDOW, fill_blended
-from ssa_sktime.core.gaps.iterative import choose_rank, fill_iteratively
+from ssa_sktime.core.gaps.iterative import choose_iterative_rank, fill_iteratively
 from ssa_sktime.core.gaps.least_squares import fill_least_squares
 from ssa_sktime.core.gaps.quick import bound, default_window, fill_gaps, fill_safely
 from ssa_sktime.core.gaps.rough import find_runs, hide_spikes
-from ssa_sktime.core.gaps.two_sided import fill_from_both_sides
-from ssa_sktime.core.selection import choose
+from ssa_sktime.core.gaps.two_sided import choose_forecast_rank, fill_from_both_sides
 from ssa_sktime.core.types import Array, Model
 from ssa_sktime.kalman import estimate_signal, fit_structural
 
@@ -56,11 +55,8 @@ def choose_components(values: Array, method: str, window_length: int, sp: int) -
     if method not in LOW_RANK_METHODS:
         return None
     values = hide_spikes(values / (np.nanmax(np.abs(values)) or 1.0), sp)
-    if method == "iterative":
-        return choose_rank(values, window_length, sp)
-    first, last = np.flatnonzero(~np.isnan(values))[[0, -1]]
-    span = values[first : last + 1]
-    return choose(fill_gaps(span, sp), sp, window_length, actual=span).n_components
+    choose = choose_iterative_rank if method == "iterative" else choose_forecast_rank
+    return choose(values, window_length, sp)
 
 
 def fill_new_values(model: Model, values: Array, start: int) -> Array:
@@ -137,10 +133,13 @@ def _fill(model: Model, values: Array, is_supported: bool) -> Array:
     if method == "least-squares":
         return fill_safely(values, sp, lambda x: fill_least_squares(x, window_length, sp, rank))
 
-    fill = _iterative if method == "iterative" else _two_sided
-    if not (model["window_given"] and model["rank_given"] and is_supported):
-        return fill_safely(values, sp, partial(fill, model, stabilized=True))
-    filled = fill(model, values, stabilized=False)
+    is_textbook = model["window_given"] and model["rank_given"] and is_supported
+    fill = partial(_two_sided, model, stabilized=not is_textbook)
+    if method == "iterative":
+        fill = partial(_iterative, model)
+    if not is_textbook:
+        return fill_safely(values, sp, fill)
+    filled = fill(values)
     low, high = np.nanmin(values), np.nanmax(values)
     # On a constant, the range is zero and rounding error alone would leave it.
     room = RUNAWAY_RANGES * (high - low) + 1e-6 * max(abs(low), abs(high))
@@ -155,7 +154,7 @@ def _fill(model: Model, values: Array, is_supported: bool) -> Array:
     return bound(filled, values)
 
 
-def _iterative(model: Model, values: Array, stabilized: bool) -> Array:
+def _iterative(model: Model, values: Array) -> Array:
     window_length, rank = model["window_length"], model["n_components"]
     filled, settled = fill_iteratively(values, window_length, rank, model["sp"])
     if settled:

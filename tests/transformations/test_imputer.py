@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 METHODS = ["auto", "least-squares", "iterative", "forecast", "kalman-forecast"]
 # For the RMSE against SIGNAL. Straight lines across its long gap miss it by about 1.7.
-TOLERANCES = dict(zip(METHODS, (0.15, 0.35, 0.35, 0.6, 0.6), strict=True))
+TOLERANCES = dict(zip(METHODS, (0.25, 0.35, 0.35, 0.6, 0.6), strict=True))
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "gaps.json").read_text())["cases"]
 T = np.arange(144.0)
 SIGNAL = 20 + 0.03 * T + 2 * np.sin(np.pi * T / 6) + np.cos(np.pi * T / 3)

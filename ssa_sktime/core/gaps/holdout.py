@@ -1,5 +1,6 @@
 """Hide observed values, in gaps like the real ones, so that fills can be scored."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,9 @@ STRETCH, STRETCH_WINDOWS = 3000, 8
 SPACING = 8
 # Trials are added until about this many values have been hidden, up to the given number.
 ENOUGH_HIDDEN, MAX_TRIALS = 120, 3
+# The ranks tried when none is given. The search stops after this many in a row fail to improve.
+RANKS = (1, 2, 3, 4, 5, 7, 9, 11, 13, 16, 20, 25, 32, 40)
+PATIENCE = 4
 
 
 class Trial(NamedTuple):
@@ -72,6 +76,36 @@ def make_trials(values: Array, window_length: int) -> list[Trial]:
         starts = np.arange(n_runs) * room + (offsets * (room - gap + 1)).astype(np.intp)
         trials.append(_trial(stretch, inner[(starts[:, None] + np.arange(gap)).ravel()]))
     return trials
+
+
+def choose_rank(
+    values: Array, window_length: int, prepare: Callable[[Array], Callable[[int], Array]]
+) -> int:
+    """Return the rank whose fill comes closest to values that were hidden from it.
+
+    `prepare` takes a series with gaps, and returns its fill as a function of the rank. Where that
+    fill is NaN, it is not scored.
+    """
+    trials = [t for t in make_trials(values, window_length) if len(t.values) > window_length]
+    if not trials:
+        return 1
+    fills = [prepare(trial.values) for trial in trials]
+    n_columns = min(len(trial.values) for trial in trials) - window_length + 1
+    # With nearly all components, a reconstruction only repeats what it is given.
+    most = 2 * min(window_length, n_columns) // 3
+    # Errors this close are a tie, which the lower rank wins whatever the rounding.
+    margin = 1e-12 * np.nanmax(np.abs(values))
+    best, least = 0, np.inf
+    for number, rank in enumerate(RANKS):
+        if rank > most or number > best + PATIENCE:
+            break
+        errors = np.concatenate(
+            [t.errors(fill(rank)) for t, fill in zip(trials, fills, strict=True)]
+        )
+        errors = np.abs(errors[~np.isnan(errors)])
+        if len(errors) and errors.mean() < least - margin:
+            best, least = number, errors.mean()
+    return RANKS[best]
 
 
 def _trial(values: Array, hidden: Integers) -> Trial:

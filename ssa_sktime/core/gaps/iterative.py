@@ -1,8 +1,10 @@
 """The iterative fill: replace the missing values with their reconstruction until they settle."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ssa_sktime.core.gaps.holdout import make_trials
+from ssa_sktime.core.gaps.holdout import choose_rank
 from ssa_sktime.core.gaps.quick import fill_gaps
 from ssa_sktime.core.reconstruction import reconstruct
 from ssa_sktime.core.solvers import eigenpairs, signal_basis
@@ -12,9 +14,6 @@ from ssa_sktime.core.types import Array, Integers
 TOLERANCE = 1e-10
 # Each cycle takes three steps. Most fills settle within twenty cycles, and some never do.
 MAX_CYCLES = 150
-# The ranks tried when none is given. The search stops after this many fail to improve.
-RANKS = (1, 2, 3, 4, 5, 7, 9, 11, 13, 16, 20, 25, 32, 40)
-PATIENCE = 4
 # Cycles given to each rank in a trial: enough to tell ranks apart, not to settle.
 TRIAL_CYCLES = 2
 
@@ -25,30 +24,14 @@ def fill_iteratively(values: Array, window_length: int, rank: int, sp: int) -> t
     return _iterate(fill_gaps(values, sp), unknown, window_length, rank, MAX_CYCLES)
 
 
-def choose_rank(values: Array, window_length: int, sp: int) -> int:
-    """Return the rank whose fill comes closest to values that were hidden from it."""
-    trials = make_trials(values, window_length)
-    shortest = min(len(trial.values) for trial in trials)
-    # Past half of the components, the reconstruction mostly repeats what it is given.
-    most = min(window_length, shortest - window_length + 1) // 2
-    starts = [fill_gaps(trial.values, sp) for trial in trials]
-    # Errors this close are a tie, which the lower rank wins whatever the rounding.
-    margin = 1e-12 * np.nanmax(np.abs(values))
-    best, least, failures = 1, np.inf, 0
-    for rank in (rank for rank in RANKS if rank <= most):
-        errors = []
-        for trial, start in zip(trials, starts, strict=True):
-            unknown = np.flatnonzero(np.isnan(trial.values))
-            errors.append(
-                trial.errors(_iterate(start, unknown, window_length, rank, TRIAL_CYCLES)[0])
-            )
-        error = np.abs(np.concatenate(errors)).mean()
-        best, least, failures = (
-            (rank, error, 0) if error < least - margin else (best, least, failures + 1)
-        )
-        if failures == PATIENCE:
-            break
-    return best
+def choose_iterative_rank(values: Array, window_length: int, sp: int) -> int:
+    """Return the rank with which the iteration best recovers hidden values."""
+
+    def prepare(holed: Array) -> Callable[[int], Array]:
+        start, unknown = fill_gaps(holed, sp), np.flatnonzero(np.isnan(holed))
+        return lambda rank: _iterate(start, unknown, window_length, rank, TRIAL_CYCLES)[0]
+
+    return choose_rank(values, window_length, prepare)
 
 
 def _iterate(
