@@ -18,7 +18,7 @@ _STEEPEST = 36.0
 _GRID_STEP = 0.4
 # Growth is taken as real when its F statistic against a constant is above this, and it may be
 # this many times the growth of the series without these shares of its end.
-_SIGNIFICANT, _GROWTH_MARGIN, _CUTS = 10.0, 1.5, (0.1, 0.25)
+_SIGNIFICANT, _GROWTH_MARGIN, _CUTS = 10.0, 1.5, (0.1, 0.3)
 # Up to this many multiplications the filter is summed directly. An FFT is faster, but rounds
 # the small end of a steep series away.
 _DIRECT_BELOW = 200_000_000

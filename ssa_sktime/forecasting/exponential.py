@@ -52,7 +52,7 @@ class ExponentialSSAForecaster(SeriesForecaster):
         model = {
             "window_length": window_length or exponential.choose_window(values, rate),
             "rate": rate,
-            "is_supported": rate <= supported,
+            "supported_rate": supported,
         }
         return self._refresh_series(model, values)
 
@@ -65,13 +65,14 @@ class ExponentialSSAForecaster(SeriesForecaster):
     def _forecast_series(self, model: Model, values: Array, steps: int) -> Array:
         rate, window_length, end = model["rate"], model["window_length"], model["recent"]
         path = exponential.forecast(end, rate, window_length, steps)
-        basis = None if model["is_supported"] else exponential.eigenvector(rate, window_length)
-        if message := runaway_message(path, values, end, None if basis is None else basis[:, None]):
-            unsupported = (
+        is_doubtful = rate > model["supported_rate"]
+        steady = exponential.eigenvector(model["supported_rate"], window_length)[:, None]
+        if message := runaway_message(path, values, end, steady if is_doubtful else None):
+            doubt = (
                 f"The forecast runs away: its rate of {rate:.3g} a step rests on noise or on the "
                 "last few values. Leave window_length=None, or use AutoSSAForecaster."
             )
-            warn(message if basis is None else unsupported, RunawayForecastWarning)
+            warn(doubt if is_doubtful else message, RunawayForecastWarning)
         return path
 
     def _fitted_values(self, model: Model, values: Array) -> Array:

@@ -3,14 +3,21 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ssa_sktime._estimator import Unit, fitted
 from ssa_sktime._warnings import KalmanFitWarning, warn
+from ssa_sktime.core.recurrence import shift_matrix
+from ssa_sktime.core.solvers import eigenpairs, signal_basis
+from ssa_sktime.core.stability import supported_growth
 from ssa_sktime.core.types import Array, Model
-from ssa_sktime.forecasting.ssa import SSAForecaster
+from ssa_sktime.forecasting.ssa import SSAForecaster, pairs_of
 from ssa_sktime.kalman import ESTIMATES, STRUCTURES, estimate_signal, fit_structural
 from ssa_sktime.series import arguments
+
+# The repeated root 1 of a noiseless line is computed only to about this precision.
+_ROOT_ROUNDING = 1e-4
 
 
 class KFSSAForecaster(SSAForecaster):
@@ -86,6 +93,19 @@ class KFSSAForecaster(SSAForecaster):
 
     def _denoise(self, model: Model, values: Array) -> Array:
         return estimate_signal(values, model["structural"], self.estimate)
+
+    def _find_basis(self, model: Model, signal: Array, values: Array) -> Model:
+        """Stabilise by the values: a smoother's run-up to a late outlier looks like growth."""
+        if not model["stabilized"]:
+            return super()._find_basis(model, signal, values)
+        filled, components = super()._denoise(model, values), model["components"]
+        basis = self._guarded(model, signal_basis(pairs_of(model), components), filled)
+        # That run-up can be an exact exponential, which stabilising takes for real and keeps.
+        fastest = np.abs(np.linalg.eigvals(shift_matrix(basis))).max()
+        if not fastest <= supported_growth(filled) ** 2 + _ROOT_ROUNDING:
+            plain = eigenpairs(filled, model["window_length"], components[-1] + 1, self.solver)
+            basis = self._guarded(model, signal_basis(plain, components), filled)
+        return model | {"basis": basis}
 
     def _check_structure(self, fit: Model, values: Array) -> None:
         """Refuse a fit that had to fall back on a simpler structure than the one asked for."""

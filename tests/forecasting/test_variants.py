@@ -70,6 +70,7 @@ def test_open_parameters_are_safe(forecaster):
     rng = np.random.default_rng(0)
     spike = np.r_[rng.standard_normal(39), 60]
     columns = [rng.standard_normal(40), rng.standard_cauchy(40), rng.poisson(0.1, 40), spike]
+    columns += [np.arange(40) == 39, 10 + columns[0] + 1e6 * (np.arange(40) == 38)]
     y = pd.DataFrame(np.transpose([*columns, rng.standard_normal(40).cumsum()]))
     paths = forecaster.clone().fit(y).predict(60)
     assert (paths.abs().max(skipna=False) <= 5 * y.abs().max()).all()
