@@ -133,8 +133,9 @@ class SSAImputer(SeriesTransformer):
         if self.n_components is not None:
             most, why = None, ""
             if window_length is not None:
-                most = window_length - 1
-                why = "(a whole window of components obeys no recurrence, and fits any fill)"
+                # A whole window of components obeys no recurrence, and fits any fill.
+                most = min(window_length - 1, len(values) - window_length + 1)
+                why = f"for window_length={window_length} and a series of {len(values)} values"
             rank = check_integer("n_components", self.n_components, 1, most, why)
         check_enough(
             values,
