@@ -44,7 +44,9 @@ def supported_growth(values: Array) -> Array:
         return np.ones(values.shape[:-1])
     blocks = values[..., -size * _BLOCKS :].reshape(*values.shape[:-1], _BLOCKS, size)
     centres = np.median(blocks, axis=-1, keepdims=True)
-    sizes = np.median(np.abs([blocks, blocks - centres]), axis=-1)
+    medians = np.median(np.abs([blocks, blocks - centres]), axis=-1)
+    # A season that does not fit the blocks shakes their medians, but hardly a tapered mean.
+    sizes = np.concatenate([medians, [np.abs(blocks) @ np.hanning(size + 2)[1:-1]]])
     with np.errstate(divide="ignore", invalid="ignore"):
         rates = np.diff(np.log(sizes), axis=-1) / size
         rates = np.where(np.isfinite(rates), rates, 0.0)

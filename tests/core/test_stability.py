@@ -46,6 +46,14 @@ def test_growth_is_that_of_the_level_or_the_spread():
     assert supported_growth(0.97**times) == 1
 
 
+def test_a_mild_trend_under_a_season_is_kept():
+    times = np.arange(132)
+    signal = 20 + 0.03 * times + 2 * np.sin(np.pi * times / 6) + np.cos(np.pi * times / 3)
+    y = signal[:120] + 0.2 * np.random.default_rng(0).standard_normal(120)
+    basis = stabilize(signal_basis(eigenpairs(y, 29, 5)), supported_growth(y)).basis
+    assert abs(np.mean(forecast(y, basis, 12) - signal[120:])) < 0.15
+
+
 def test_an_outlier_at_the_end_is_not_continued():
     y = np.append(np.full(59, 10.0) + np.sin(np.arange(59)), 1e4)
     basis = stabilize(signal_basis(eigenpairs(y, 12, 4)), supported_growth(y)).basis
