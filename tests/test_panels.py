@@ -123,6 +123,11 @@ def test_an_error_names_its_series(panel):
         SSAForecaster().fit(panel)
 
 
+def test_time_must_be_the_last_level(panel):
+    with pytest.raises(TypeError, match="swaplevel"):
+        SSAForecaster().fit(panel.reorder_levels([2, 0, 1]))
+
+
 def test_a_panel_warns_once(panel):
     holed = panel[panel.index.get_level_values("month") != MONTHS[30]]
     with pytest.warns(AbsentRowsWarning, match=r"\('north', 'z'\) \(and 3 more\)") as caught:

@@ -84,7 +84,7 @@ def _toeplitz_pairs(trajectory: Trajectory, rank: int, solver: str) -> Eigenpair
         request = f"A full Toeplitz decomposition with window_length={size}"
         check_memory(4.0 * size**2, request, "Use solver='auto' and fewer components")
         vectors, solver = eigh(toeplitz(lags), driver="evd")[1], "covariance"
-    norms = np.array([np.linalg.norm(trajectory.transposed_times(u)) for u in vectors.T])
+    norms = trajectory.norms_along(vectors)
     order = np.argsort(-norms, kind="stable")[:rank]
     return Eigenpairs(norms[order], normalise_signs(vectors[:, order]), solver)
 

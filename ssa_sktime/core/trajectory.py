@@ -105,6 +105,10 @@ class Trajectory:
             return self._correlate(0, vector)
         return np.concatenate([self._correlate(block, vector) for block in range(len(self.series))])
 
+    def norms_along(self, vectors: Array) -> Array:
+        """The norm of X' u for each column u of (L, r): its singular value, if it has one."""
+        return np.array([np.linalg.norm(self.transposed_times(vector)) for vector in vectors.T])
+
     def covariance(self) -> Array:
         """X X'."""
         total = lag_covariance(self.series[0], self.window_length)

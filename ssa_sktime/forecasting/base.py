@@ -130,6 +130,15 @@ class SeriesForecaster(SeriesEstimator, BaseForecaster):
         replay = super(SeriesForecaster, forecaster)._predict_moving_cutoff
         return replay(y, cv, X, update_params, reset_forecaster=False)
 
+    def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
+        """The values less their prediction. An array stands for the last of the known values."""
+        if not (isinstance(y, np.ndarray) and y.ndim < 3):
+            return super().predict_residuals(y, X)
+        # sktime would subtract a forecast of the future from it.
+        self.check_is_fitted()
+        past = ForecastingHorizon(np.arange(1 - len(y), 1))
+        return y.reshape(len(y), -1) - self._predict(past, None).to_numpy().reshape(len(y), -1)
+
     def _over_horizon(
         self,
         fh: ForecastingHorizon,

@@ -63,10 +63,7 @@ class MSSAForecaster(SSAForecaster):
         columns, _ = observed_parts(values)
         for name, column in zip(self._columns, columns, strict=True):
             arguments.check_enough(column, 3, f"MSSAForecaster, in column {name!r},")
-        model = {
-            "sp": arguments.check_period(self.sp) or calendar_period,
-            "length": values.shape[1],
-        }
+        model: Model = {"sp": arguments.check_period(self.sp) or calendar_period}
         given = check_request(self, [len(column) for column in columns])
         signals = [self._denoise(model, column) for column in columns]
         model |= resolve_shape(self, given, signals, columns, model["sp"])
@@ -74,11 +71,13 @@ class MSSAForecaster(SSAForecaster):
         pairs = solve(trajectory, model["components"][-1] + 1, self.solver)
         fastest = max(signals, key=lambda signal: float(supported_growth(signal)))
         basis = self._guarded(model, signal_basis(pairs, model["components"]), fastest)
-        return self._refresh_series(model | pairs._asdict() | {"basis": basis}, values)
+        model |= pairs._asdict() | {"basis": basis}
+        return self._refresh_series(model, values) | {"updated": False}
 
     def _refresh_series(self, model: Model, values: Array) -> Model:
         refresh = super()._refresh_series
-        return model | {"recent": [refresh(model, y)["recent"] for y in observed_parts(values)[0]]}
+        ends = [refresh(model, column)["recent"] for column in observed_parts(values)[0]]
+        return model | {"recent": ends, "updated": True}
 
     def _forecast_series(self, model: Model, values: Array, steps: int) -> Array:
         forecast = super()._forecast_series

@@ -15,12 +15,14 @@ from ssa_sktime.core import recurrence
 from ssa_sktime.core.gaps import fill_gaps
 from ssa_sktime.core.reconstruction import recent, reconstruct
 from ssa_sktime.core.runaway import runaway_message
-from ssa_sktime.core.solvers import SOLVERS, Eigenpairs, eigenpairs, signal_basis
+from ssa_sktime.core.solvers import SOLVERS, Eigenpairs, eigenpairs, is_signal, signal_basis
 from ssa_sktime.core.stability import stabilize, supported_growth
+from ssa_sktime.core.trajectory import Trajectory
 from ssa_sktime.core.types import Array, Model
 from ssa_sktime.forecasting.base import SeriesForecaster
 from ssa_sktime.forecasting.shape import check_request, resolve_shape
 from ssa_sktime.series import arguments
+from ssa_sktime.series.history import calendar_of, values_of
 from ssa_sktime.series.layout import Layout
 from ssa_sktime.series.values import observed_parts
 
@@ -142,12 +144,12 @@ class SSAForecaster(SeriesForecaster):
     def _begin(self, values: Array, calendar_period: int | None) -> tuple[Model, Array]:
         """The part of a fit that every window and rank shares, and the signal."""
         # Finding a period in the values takes time, so "sp" stays None until it is needed.
-        model = {"sp": arguments.check_period(self.sp) or calendar_period, "length": len(values)}
+        model = {"sp": arguments.check_period(self.sp) or calendar_period, "updated": False}
         model = self._fit_denoiser(model, values)
         return model, self._denoise(model, values)
 
     def _shaped(self, values: Array, calendar_period: int | None) -> tuple[Model, Array]:
-        arguments.check_enough(values, 3, type(self).__name__, "AutoSSAForecaster needs only 2.")
+        arguments.check_enough(values, 3, type(self).__name__, "AutoSSAForecaster needs fewer.")
         given = check_request(self, [len(values)])
         model, signal = self._begin(values, calendar_period)
         return model | resolve_shape(self, given, [signal], [values], model["sp"]), signal
@@ -184,7 +186,7 @@ class SSAForecaster(SeriesForecaster):
     def _refresh_series(self, model: Model, values: Array) -> Model:
         if len(values) < model["window_length"]:
             arguments.check_enough(values, model["window_length"], "A forecast with this window")
-        return self._take_recent(model, values)
+        return self._take_recent(model | {"updated": True}, values)
 
     def _checked(self, model: Model, values: Array, path: Array) -> Array:
         basis = None if model["stabilized"] else model["basis"]
@@ -220,20 +222,23 @@ class SSAForecaster(SeriesForecaster):
         return reconstruct(self._denoise(model, values), basis)
 
     def _decomposition(self, unit: Unit) -> Decomposition:
-        model = unit.model
-        columns, margins = observed_parts(np.atleast_2d(unit.values)[:, : model["length"]])
-        index = unit.index[: model["length"]]
+        model, record = unit.model, unit.record
+        rows = slice(None) if self._is_joint else slice(unit.number, unit.number + 1)
+        columns, margins = observed_parts(values_of(record)[rows])
         layout = Layout(
-            names=self._columns if self._is_joint else [self._columns[unit.number]],
+            names=self._columns[rows],
             missing=[np.isnan(column) for column in columns],
             margins=margins,
-            index=index,
+            index=calendar_of(record).span(record["length"]),
             positions=slice(None),
-            cutoff=index[-1:],
-            step=unit.record["step"],
+            cutoff=record["cutoff"],
+            step=record["step"],
         )
-        signals = [self._denoise(model, column) for column in columns]
-        return Decomposition._of(signals, pairs_of(model), layout, model["sp"])
+        signals, pairs = [self._denoise(model, column) for column in columns], pairs_of(model)
+        if model["updated"]:
+            sizes = Trajectory(signals, model["window_length"]).norms_along(pairs.eigenvectors)
+            pairs = pairs._replace(singular_values=sizes * is_signal(pairs.singular_values))
+        return Decomposition._of(signals, pairs, layout, model["sp"])
 
     window_length_ = fitted("window_length", "The window length, as given or chosen.")
     n_components_ = fitted(
@@ -247,7 +252,7 @@ class SSAForecaster(SeriesForecaster):
         lambda self, unit: self._coefficients(unit.model), "The recurrence, oldest lag first."
     )
     decomposition_ = fitted(
-        lambda self, unit: self._decomposition(unit), "The decomposition made in the last fit."
+        lambda self, unit: self._decomposition(unit), "The series in the fitted eigenvectors."
     )
 
     def _coefficients(self, model: Model) -> Array:

@@ -110,6 +110,12 @@ def split(data: Pandas) -> list[Piece]:
     firsts = [rows.start if isinstance(rows, slice) else rows[0] for rows in groups]
     keys = zip(*(index[firsts].get_level_values(n) for n in range(index.nlevels - 1)), strict=True)
     times, codes = index.levels[-1], index.codes[-1]
+    is_dated = isinstance(index.levels[0], pd.DatetimeIndex | pd.PeriodIndex)
+    if is_dated and times.inferred_type == "string":
+        raise TypeError(
+            f"The first index level holds the times, and the last holds {times[0]!r}. Time must "
+            "be the last level: use swaplevel or reorder_levels."
+        )
     checked: dict[bytes, pd.Index] = {}
     pieces = []
     for key, rows in zip(keys, groups, strict=True):

@@ -92,6 +92,22 @@ def test_in_sample_and_future_steps_mix(airline):
         forecaster.predict([-144])
 
 
+def test_the_residuals_of_an_array_are_in_sample(airline):
+    y = airline.to_numpy()
+    expected = y - naive.reconstruct(y, naive.basis(y, 36, 5))
+    assert_close(SSAForecaster(36, 5).fit(y).predict_residuals(y).ravel(), expected)
+    assert_close(SSAForecaster(36, 5).fit(airline).predict_residuals(airline), expected)
+
+
+def test_the_decomposition_follows_updates_and_missing_ends(airline):
+    airline.iloc[-2:] = np.nan
+    forecaster = SSAForecaster(24, 5).fit(airline[20:100]).update(airline, update_params=False)
+    parts, y = forecaster.decomposition_, airline.to_numpy()
+    sizes = np.linalg.norm(naive.basis(y[20:100], 24, 5).T @ naive.trajectory(y[:-2], 24), axis=1)
+    assert_close(parts.singular_values, sizes)
+    pd.testing.assert_series_equal(parts.forecast(3), forecaster.predict(3))
+
+
 def test_update_predict_does_not_see_the_replayed_future(airline):
     forecaster = SSAForecaster(24, 5).fit(airline)
     cv = ExpandingWindowSplitter(fh=[1], initial_window=1)
