@@ -1,6 +1,6 @@
-"""Draw the pictures of the manual's page on exploring: ``python docs/make_images.py``.
+"""Draw the pictures of the manual: ``python docs/make_images.py``.
 
-They come from the page's own examples, so that they cannot differ from the code beside them.
+They come from the pages' own examples, so that they cannot differ from the code beside them.
 """
 
 import io
@@ -16,10 +16,9 @@ DOCS = Path(__file__).parent
 EXAMPLE = re.compile(r"```python\n(.*?)```\n+(?:!\[[^\]]*\]\((images/[\w-]+\.png)\))?", re.DOTALL)
 
 
-def main() -> None:
-    plt.switch_backend("agg")
+def draw(page: Path) -> None:
     namespace: dict[str, Any] = {}
-    for code, picture in EXAMPLE.findall((DOCS / "exploring.md").read_text(encoding="utf-8")):
+    for code, picture in EXAMPLE.findall(page.read_text(encoding="utf-8")):
         exec(code, namespace)
         if picture:
             buffer = io.BytesIO()
@@ -27,6 +26,13 @@ def main() -> None:
             # A palette makes the file about a third of the size.
             Image.open(buffer).convert("RGB").quantize(256).save(DOCS / picture, optimize=True)
         plt.close("all")
+
+
+def main() -> None:
+    plt.switch_backend("agg")
+    for page in DOCS.glob("*.md"):
+        if "](images/" in page.read_text(encoding="utf-8"):
+            draw(page)
 
 
 if __name__ == "__main__":

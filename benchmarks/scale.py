@@ -1,0 +1,120 @@
+"""What the library saves over doing the same by hand: searches, panels, workers and updates.
+
+python -m benchmarks.scale [search panel workers update size]
+"""
+
+import argparse
+import pickle
+import time
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sktime.datasets import load_airline
+from sktime.forecasting.model_selection import ForecastingGridSearchCV
+from sktime.split import ExpandingWindowSplitter
+
+from benchmarks.scoring import markdown
+from benchmarks.speed import series, shown
+from ssa_sktime import AutoSSAForecaster, BootstrapSSAForecaster, SSAForecaster, backtest_grid
+
+Row = list[str]
+
+
+def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
+    """The fastest of some runs, and the result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def compared(task: str, ours: tuple[float, Any], baseline: str, theirs: tuple[float, Any]) -> Row:
+    """A row of the table, once both sides are seen to give the same numbers."""
+    np.testing.assert_allclose(np.ravel(ours[1]), np.ravel(theirs[1]), rtol=1e-6)
+    return [task, shown(ours[0]), f"{baseline}: {shown(theirs[0])}", f"{theirs[0] / ours[0]:.2f}"]
+
+
+def monthly_panel(count: int, length: int = 120) -> dict[int, pd.Series]:
+    """Series with a trend, a season and noise, each of its own."""
+    rng, times = np.random.default_rng(0), np.arange(length)
+    months = pd.period_range("2000-01", periods=length, freq="M")
+    season = np.sin(2 * np.pi * times / 12 + rng.uniform(0, 6, (count, 1)))
+    values = 100 + rng.uniform(0, 0.5, (count, 1)) * times + 10 * season
+    return {
+        key: pd.Series(row + rng.normal(0, 2, length), months) for key, row in enumerate(values)
+    }
+
+
+def search() -> Row:
+    y, windows, ranks = load_airline(), list(range(18, 58, 4)), list(range(1, 13))
+    cv = ExpandingWindowSplitter(fh=range(1, 13), initial_window=84, step_length=12)
+    grid = [{"window_length": [window], "n_components": ranks} for window in windows]
+
+    def with_sktime() -> pd.Series:
+        tuner = ForecastingGridSearchCV(SSAForecaster(), cv, grid, refit=False, backend=None)
+        return tuner.fit(y).cv_results_["mean_test_MeanAbsolutePercentageError"]
+
+    ours = timed(lambda: backtest_grid(SSAForecaster(), y, cv, windows, ranks)["score"])
+    task = "`backtest_grid`, 10 windows × 12 ranks × 5 folds"
+    return compared(task, ours, "`ForecastingGridSearchCV`", timed(with_sktime, 2))
+
+
+def panel() -> Row:
+    each = monthly_panel(1_000)
+    frame = pd.concat(each).to_frame()
+    ours = timed(lambda: SSAForecaster(36, 5).fit(frame).predict(12))
+    loop = timed(lambda: [SSAForecaster(36, 5).fit(y).predict(12) for y in each.values()])
+    return compared("1,000 monthly series as a panel, L = 36, r = 5", ours, "a loop", loop)
+
+
+def workers() -> Row:
+    frame = pd.concat(monthly_panel(1_000)).to_frame()
+    config = {"backend:parallel": "loky", "backend:parallel:params": {"n_jobs": 2}}
+    # The faster of two runs is the one whose workers have already started.
+    two = timed(lambda: AutoSSAForecaster().set_config(**config).fit(frame).predict(12), 2)
+    one = timed(lambda: AutoSSAForecaster().fit(frame).predict(12), 2)
+    return compared("`AutoSSAForecaster` on that panel, two loky workers", two, "one process", one)
+
+
+def update() -> Row:
+    def cost(length: int) -> float:
+        y = pd.Series(
+            series("signal", length + 200), pd.date_range("1900", periods=length + 200, freq="h")
+        )
+        forecaster = SSAForecaster(100, 10).fit(y[:length])
+        points = iter([y[row : row + 1] for row in range(length, length + 200)])
+
+        def work() -> None:
+            for _ in range(50):
+                forecaster.update(next(points), update_params=False).predict(1)
+
+        return timed(work, 4)[0] / 50
+
+    long, short = cost(10**6), cost(10**3)
+    task = "`update` without refitting and a forecast, after 1,000,000 points"
+    return [task, shown(long), f"after 1,000: {shown(short)}", f"{short / long:.2f}"]
+
+
+def size() -> Row:
+    y = pd.Series(series("signal", 1_000))
+    models = SSAForecaster(100, 10), BootstrapSSAForecaster(100, 10), AutoSSAForecaster()
+    sizes = [f"{type(m).__name__} {len(pickle.dumps(m.fit(y))) / 1e3:.0f} KB" for m in models]
+    return ["Pickled after 1,000 points, L = 100, r = 10", ", ".join(sizes), "", ""]
+
+
+def main() -> None:
+    studies = {study.__name__: study for study in (search, panel, workers, update, size)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("studies", nargs="*", default=list(studies))
+    warnings.simplefilter("ignore")
+    rows = [studies[name]() for name in parser.parse_args().studies]
+    print(markdown(["task", "time", "against", "ratio"], rows))
+
+
+if __name__ == "__main__":
+    main()
