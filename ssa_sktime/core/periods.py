@@ -211,6 +211,10 @@ def _dominant_harmonic(series: Array, period: int) -> float:
 def _best_fold(series: Array, periods: range | list[int], level: float) -> int | None:
     """Return the period whose seasonal means are the most significant, if any are at that level."""
     innovations = _whitened(series)
+    # Two jumps that happen to lie a period apart must not pass for a season.
+    limit = np.sort(np.abs(innovations))[int(0.85 * len(innovations))]
+    innovations = np.clip(innovations, -limit, limit)
+    innovations -= innovations.mean()
     n, total = len(innovations), innovations @ innovations
     if total < ROUNDING:
         return None

@@ -24,6 +24,9 @@ _LONGEST_SOFT, _LONGEST_HARD = 350, 4000
 _LONG = 300
 # A shorter series without a season has too few windows to tell a signal subspace from noise.
 _LENGTH_FOR_HARD = 80
+# Without a season, unusual growth fades at least this fast. Higher follows a boom for longer, and
+# loses more when it ends.
+_MOMENTUM = 0.85
 
 
 class Plan(NamedTuple):
@@ -72,7 +75,7 @@ def _longer_season(values: Array, period: float) -> list[float]:
 def make_plan(length: int, periods: Sequence[float], positive: bool, found: bool) -> Plan:
     """The members for a series. Logarithms need ``positive`` values.
 
-    A main period that was ``found`` in the data may be a cycle whose phase wanders, not a season.
+    A main period that was ``found`` in the data may be a wandering cycle, or a false alarm.
     """
     log = "log" if positive else "raw"
     if not periods:
@@ -82,7 +85,7 @@ def make_plan(length: int, periods: Sequence[float], positive: bool, found: bool
         # Few seasons make a noisy backtest, and then an even mix beats trusting it.
         sharpness = 5.0 if found else float(np.clip(length / 100, 2, 5))
         if found:
-            members += _with_cycle(length, periods[0], log)
+            members += _with_cycle(length, periods[0], log) + _without_season(length, log)
         if length >= _LONG or len(periods) > 1:
             members += _with_long_windows(periods, log)
     # Without logarithms, some members coincide.
@@ -111,8 +114,8 @@ def _without_season(length: int, log: str) -> list[Member]:
         Member(raw, Level("recent", doubt=1, damping=0.95), 1),
         Member(raw, Level("median"), 1),
         Member(raw, Level("mean", share=0), 1 + 2 * stationary),
-        Member(raw, _soft(1, 5, 4, centring=0.5), 1),
-        Member(raw, _soft(1, 5, 4), 1),
+        Member(raw, _soft(1, 5, 4, centring=0.5, damping=_MOMENTUM), 1),
+        Member(raw, _soft(1, 5, 4, damping=_MOMENTUM), 1),
         Member(raw, _soft(0, window), 2 * stationary),
     ]
     if length >= _LENGTH_FOR_HARD:

@@ -6,23 +6,23 @@ from ssa_sktime.core.periods import exact_period
 from ssa_sktime.core.recurrence import coefficients, has_recurrence, shift_matrix
 from ssa_sktime.core.solvers import eigenpairs
 from ssa_sktime.core.types import Array, Model
-from ssa_sktime.ensemble.recurrences import differences
+from ssa_sktime.ensemble.recurrences import differences, recurrence_model
 
 # An exact series has at most this many components: a line and seven waves.
 _HIGHEST_RANK = 15
 # Rounding error is below this share of the largest value, and a signal is far above it.
 _ROUNDING, _GAP = 1e-12, 1e3
-# Repeated roots on the unit circle, as a parabola has, are computed this far outside it.
-_ROOT_ERROR = 1e-6
+# Even exact growth is followed only until the steps are this many times as large.
+_CEILING = 100.0
 
 
 def fit_exact(values: Array) -> Model | None:
-    """The recurrence that ``values`` (N,) obey to rounding, if there is one that does not grow."""
+    """The recurrence that ``values`` (N,) obey to rounding, if there is one."""
     rounding = _ROUNDING * np.abs(values).max()
     lag = 1 if len(values) < 3 or np.ptp(np.diff(values)) <= rounding else exact_period(values)
     if lag and (len(values) > 2 or np.ptp(values) == 0):
         mean = float(differences(values, lag).mean()) if len(values) > 1 else 0.0
-        return {"lag": lag, "slope": 0.0, "mean": mean, "coefficients": np.zeros(1), "growth": 1.0}
+        return recurrence_model(lag, np.zeros(1), 1.0, 1.0, mean)
 
     steps = np.diff(values)
     # Counts that are mostly zero have few components by accident.
@@ -39,6 +39,5 @@ def fit_exact(values: Array) -> Model | None:
     basis = pairs.eigenvectors[:, :rank]
     if sizes[rank - 1] < _GAP * sizes[rank] or not has_recurrence(basis):
         return None
-    if np.abs(np.linalg.eigvals(shift_matrix(basis))).max() > 1 + _ROOT_ERROR:
-        return None
-    return {"lag": 1, "slope": 0.0, "mean": 0.0, "coefficients": coefficients(basis), "growth": 1.0}
+    growth = float(np.abs(np.linalg.eigvals(shift_matrix(basis))).max())
+    return recurrence_model(1, coefficients(basis), max(growth, 1.0), _CEILING)

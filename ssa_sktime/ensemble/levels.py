@@ -58,7 +58,8 @@ def fit_level(level: Level, values: Array, gain: float) -> Model:
     if level.doubt:
         evidence = changes.mean() ** 2 * len(changes) / lag
         drift *= evidence / (evidence + level.doubt * changes.var() + 1e-300)
-    return {"gain": gain, "drift": float(level.share * drift), "damping": level.damping}
+    drift = float(level.share * drift)
+    return {"kind": "level", "gain": gain, "drift": drift, "damping": level.damping}
 
 
 def line_slope(values: Array, memory: float = np.inf) -> float:

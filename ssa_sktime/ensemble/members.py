@@ -31,9 +31,9 @@ def fit_members(members: Sequence[Member], values: Array) -> Model:
         if isinstance(rule, Level):
             if index not in gains:
                 gains[index] = fit_gain(series[index])
-            fitted = {"kind": "level", **fit_level(rule, series[index], gains[index])}
+            fitted = fit_level(rule, series[index], gains[index])
         else:
-            fitted = {"kind": "recurrence", **fit_recurrence(rule, series[index])}
+            fitted = fit_recurrence(rule, series[index])
         rules.append({"view": index, **fitted})
     return {"views": views, "rules": rules}
 

@@ -140,7 +140,7 @@ def _paths(model: Model, values: Array, first: int, origins: Integers, horizon: 
 def _exact_model(recurrence: Model) -> Model:
     return {
         "views": [{"scale": "raw", "patterns": []}],
-        "rules": [{"view": 0, "kind": "recurrence", **recurrence}],
+        "rules": [{"view": 0, **recurrence}],
         "labels": [{"series": "values", "model": "exact recurrence"}],
         "weights": np.ones(1),
         "errors": np.full(1, np.nan),

@@ -23,8 +23,9 @@ _SIGNAL_RATIO, _HIGHEST_RANK = 5.0, 24
 class Recurrence(NamedTuple):
     """How to make a recurrence member.
 
-    It works on the differences at ``lag``, or on the values if that is 0, less ``centring`` times
-    their mean. ``softness`` scales the ridge of a soft recurrence; None asks for a hard one.
+    It takes out ``detrending`` times the least-squares slope. It then works on the differences at
+    ``lag``, or on the values if that is 0, less ``centring`` times their mean. ``softness`` scales
+    the ridge of a soft recurrence; None asks for a hard one. The roots are multiplied by ``damping``.
     """
 
     lag: int
@@ -32,6 +33,7 @@ class Recurrence(NamedTuple):
     softness: float | None = 1.0
     centring: float = 1.0
     detrending: float = 0.0
+    damping: float = 1.0
 
 
 def fit_recurrence(recurrence: Recurrence, values: Array) -> Model:
@@ -48,12 +50,22 @@ def fit_recurrence(recurrence: Recurrence, values: Array) -> Model:
             weights = _hard(series / size, window_length)
         else:
             weights = _soft(series / size, window_length, recurrence.softness)
+    weights = weights * recurrence.damping ** np.arange(len(weights), 0, -1)
+    return recurrence_model(lag, weights, _growth(weights), MOST_GROWTH, mean, slope)
+
+
+def recurrence_model(
+    lag: int, weights: Array, growth: float, ceiling: float, mean: float = 0.0, slope: float = 0.0
+) -> Model:
+    """A fitted recurrence. ``growth`` bounds its roots, and is followed up to a ``ceiling``."""
     return {
+        "kind": "recurrence",
         "lag": lag,
         "slope": slope,
         "mean": mean,
         "coefficients": weights,
-        "growth": _growth(weights),
+        "growth": growth,
+        "ceiling": ceiling,
     }
 
 
@@ -127,7 +139,7 @@ def recurrence_paths(recurrence: Model, values: Array, origins: Integers, horizo
         decay = np.exp(-exponents)
         feedback = np.append(1.0, -weights[: horizon - 1] * decay[1 : order + 1])
         paths = lfilter([1.0], feedback, drive * decay)
-        paths *= np.exp(np.minimum(exponents, np.log(MOST_GROWTH)))
+        paths *= np.exp(np.minimum(exponents, np.log(recurrence["ceiling"])))
     paths = _integrate(paths + mean, values, origins, lag) if lag else paths + mean
     return paths + recurrence["slope"] * (origins[:, None] + np.arange(horizon))
 
