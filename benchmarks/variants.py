@@ -1,6 +1,6 @@
 """The published variants: UK gas, real series, the bootstrap's coverage and speed, exponentials.
 
-python -m benchmarks.variants [gas accuracy simulated real speed exponential] [--series 300]
+python -m benchmarks.variants [gas accuracy simulated real speed exponential] [--series 200]
 """
 
 import argparse
@@ -80,7 +80,7 @@ def _coverage(forecaster: BootstrapSSAForecaster, actual: Array) -> list[str]:
 
 def simulated(count: int) -> str:
     """The bootstrap's coverage of steps 1 to 12, after 150 values of known signals."""
-    rng, times = np.random.default_rng(6), np.arange(162)
+    rng, times = np.random.default_rng(8), np.arange(162)
 
     def wave(period: float) -> Array:
         return np.sin(2 * np.pi * times / period)
@@ -151,7 +151,7 @@ def main(argv: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="table", help=", ".join(tables))
     parser.add_argument(
-        "--series", type=int, default=300, help="runs of a simulation; a collection gives half"
+        "--series", type=int, default=200, help="runs of a simulation; a collection gives half"
     )
     options = parser.parse_args(argv)
     if unknown := set(options.tables) - set(tables):

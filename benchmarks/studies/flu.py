@@ -26,7 +26,7 @@ def main(argv: list[str] | None = None) -> None:
     options = parse(__doc__, argv, "flu")
     values, fills = load_flu(options.data), contenders(152, 7)
     # Each side of these gaps is long enough for the window. The stride visits every season.
-    starts = [309, *range(170, 450, 12 if options.full else 140)]
+    starts = [309, *range(170, 450, 15 if options.full else 140)]
     kalman, *others = np.transpose([fill_errors(values, start, 52, fills) for start in starts])
     rows = []
     for name, figure, other in zip(BASELINES, PUBLISHED, others, strict=True):

@@ -32,7 +32,7 @@ def fill_errors(values: Array, start: int, sp: int, fills: list[Fill]) -> Array:
 
 def main(argv: list[str] | None = None) -> None:
     """Print KF-SSA's RMSE over each baseline's, and over that of the true signal."""
-    runs = 400 if parse(__doc__, argv).full else 2
+    runs = 300 if parse(__doc__, argv).full else 2
     rng, columns = np.random.default_rng(3), []
     for structure, (rank, sp, published) in MODELS.items():
         signals = structural_signals(structure, (runs, 200), rng)

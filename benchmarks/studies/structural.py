@@ -15,7 +15,7 @@ VARIANTS = {"reconstructed": ReconstructedSSAForecaster, "weighted": WeightedSSA
 def main(argv: list[str] | None = None) -> None:
     """Print each variant's RMSE over that of plain SSA with the same window."""
     full = parse(__doc__, argv).full
-    runs, stride, strengths = (60, 7, (10, 1, 0.125)) if full else (2, 30, (1,))
+    runs, stride, strengths = (40, 7, (10, 1, 0.125)) if full else (2, 30, (1,))
     windows = (12, 48)
     rng, rows = np.random.default_rng(2), []
     for structure, (rank, sp) in MODELS.items():

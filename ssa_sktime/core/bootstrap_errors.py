@@ -79,8 +79,7 @@ def error_quantiles(
             some = paths[:, start : start + group]
             # A few replicates that run away would dominate a variance.
             low, middle, high = np.quantile(some, special.ndtr([-1.0, 0.0, 1.0]), axis=0)
-            # A backtest that exceeds the rest by less than its standard error shows nothing.
-            shown = np.hypot((high - low) / 2, noise_size) * (1 + (2 * freedom) ** -0.5)
+            shown = np.hypot((high - low) / 2, noise_size)
             needed = size * (start + np.arange(1.0, some.shape[1] + 1)) ** power
             missed = np.sqrt(np.maximum(needed - shown, 0.0)) * np.sqrt(needed + shown)
             errors = np.tile((middle - some).T, count // len(paths)) + noise
