@@ -15,6 +15,7 @@ from tests.support import seasonal
 KNOWN, AHEAD = 60, 6
 TOTAL = KNOWN + AHEAD
 VALUES = np.round(4 * seasonal(TOTAL))
+VALUES.flags.writeable = False
 TIMES = np.arange(TOTAL)
 MONTHS = pd.period_range("2015-01", periods=TOTAL, freq="M")
 

@@ -34,9 +34,9 @@ READABLE = {
     "plain": lambda: read(SALES.to_csv()),
     "months only": lambda: read(SALES.to_csv(date_format="%Y-%m")),
     "German": lambda: read(GERMAN, sep=";", decimal=",", dayfirst=True),
-    "Arrow": lambda: read(SALES.to_csv(), dtype_backend="pyarrow"),
+    "Arrow": lambda: read(SALES.to_csv()).convert_dtypes(dtype_backend="pyarrow"),
     "Arrow dates": lambda: SALES.set_axis(MONTHS.astype("timestamp[s][pyarrow]")),
-    "nullable": lambda: read(SALES.to_csv(), dtype_backend="numpy_nullable"),
+    "nullable": lambda: read(SALES.to_csv()).convert_dtypes(),
     "spreadsheet": spreadsheet,
 }
 REFUSED = {

@@ -79,7 +79,7 @@ def test_calendars_in_updates_horizons_and_panels(case):
 def test_absent_rows_are_found_on_each_calendar(case):
     if case is cases.CALENDARS["business hours"]:
         case = case[0] + pd.to_timedelta(cases.TIMES, "h")
-    y = pd.Series(VALUES, case)[:KNOWN]
+    y = pd.Series(VALUES, case)[:KNOWN].copy()
     with pytest.warns(AbsentRowsWarning, match="^3 row"):
         result = output(SSAForecaster, y.drop(y.index[[20, 21, 40]]), **GIVEN)
     y.iloc[[20, 21, 40]] = np.nan
