@@ -32,7 +32,8 @@ GAPS = {
 
 
 def holed(values, gaps):
-    series = pd.Series(values, pd.period_range("2000-01", periods=len(values), freq="M"), name="y")
+    index = pd.period_range("2000-01", periods=len(values), freq="M")
+    series = pd.Series(values, index, name="y", copy=True)
     series.iloc[gaps] = np.nan
     return series
 

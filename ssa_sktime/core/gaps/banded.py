@@ -9,6 +9,8 @@ from ssa_sktime.core.types import Array, Integers
 BAND_BUDGET = 2**24
 # Windows of overlap between blocks. More brings the blocks closer to the joint solution.
 BLOCK_OVERLAP = 4
+# From this length on, a convolution in pieces is quicker and smaller than one in a single FFT.
+LONG_SERIES = 50_000
 
 
 def minimise_windows(series: Array, unknown: Integers, precision: Array) -> Array:
@@ -77,7 +79,8 @@ def _gradient(series: Array, sums: Array, unknown: Integers) -> Array:
     """Return the normal matrix of the whole series times the series, at the unknowns."""
     window_length, n_points = len(sums) - 1, len(series)
     offsets = np.arange(1 - window_length, window_length)
-    gradient = signal.convolve(series, sums[np.abs(offsets), -1], mode="same")[unknown]
+    convolve = signal.oaconvolve if n_points > LONG_SERIES else signal.convolve
+    gradient = convolve(series, sums[np.abs(offsets), -1], mode="same")[unknown]
     near_end = (unknown < window_length) | (unknown > n_points - window_length)
     rows = unknown[near_end, None]
     columns = rows + offsets

@@ -95,9 +95,11 @@ def _peak_cycles(observed: Array, known: Integers) -> Array:
     span = known[-1] - known[0]
     # On a regular sub-grid, a frequency and its aliases fit alike: look at the slowest only.
     step = np.gcd.reduce(np.diff(known))
-    padded = np.zeros(fft.next_fast_len(4 * (span // step + 1), real=True))
+    # Single precision finds a peak just as well, in half of the memory.
+    padded = np.zeros(fft.next_fast_len(4 * (span // step + 1), real=True), dtype=np.float32)
     padded[(known - known[0]) // step] = observed
     power = np.abs(fft.rfft(padded))
-    peaks = 1 + np.flatnonzero(np.diff(np.sign(np.diff(power, append=0))) < 0)
+    rises = np.append(power[1:] > power[:-1], False)
+    peaks = 1 + np.flatnonzero(rises[:-1] & ~rises[1:])
     highest = peaks[np.argsort(-power[peaks], kind="stable")[:N_PEAKS]]
     return highest / len(padded) * (span // step)

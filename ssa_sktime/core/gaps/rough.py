@@ -73,9 +73,10 @@ def hide_spikes(values: Array, sp: int) -> Array:
     known = np.flatnonzero(~np.isnan(values))
     distance = np.abs(values - np.median(values[known]))
     usual = np.quantile(distance[known], 0.95, method="lower")
+    if usual == 0 and len(known) > 1:
+        # Nearly all values are the same. Only one that dwarfs all the others is then a spike.
+        usual = np.partition(distance[known], -2)[-2]
     result = values.copy()
-    if usual == 0:
-        return result
     peers = np.pad(interpolate(distance), sp)
     suspects = known[distance[known] > SPIKE_RATIO * usual]
     around = np.pad(distance[known], 1)

@@ -96,6 +96,11 @@ def test_one_huge_outlier_does_not_spread():
     np.testing.assert_allclose(filled[gaps], signal[gaps], atol=0.4)
 
 
+def test_an_outlier_does_not_spread_over_a_constant():
+    values = np.where(T == 100, 1e9, 5.0)
+    np.testing.assert_allclose(fill_gaps(blank(values, [20, 101]), 12), values)
+
+
 def test_a_spike_that_returns_every_period_is_kept():
     values = np.random.default_rng(0).normal(10, 0.1, 400)
     values[::40] += 100
