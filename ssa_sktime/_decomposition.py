@@ -252,7 +252,9 @@ class Decomposition:
     def _grouping(self, sp: int | None = None) -> Grouping:
         series, n_centring = self._state["series"], CENTERINGS.index(self._state["centering"])
         sp = arguments.resolve_period(sp, self._state["calendar_period"], max(series, key=len))
-        return group_components(series, self.singular_values, self.eigenvectors, n_centring, sp)
+        pairs = Eigenpairs(self.singular_values, self.eigenvectors, "")
+        filled_share = float(np.concatenate(self._state["layout"]["missing"]).mean())
+        return group_components(series, pairs, n_centring, sp, filled_share)
 
     def auto_groups(self, sp: int | None = None) -> dict[str, list[int]]:
         """Group the components into a trend and cycles, and leave out the noise.

@@ -13,7 +13,7 @@ from scipy import fft, special
 
 from ssa_sktime.core.kinds import factors
 from ssa_sktime.core.reconstruction import average_outer
-from ssa_sktime.core.solvers import is_signal
+from ssa_sktime.core.solvers import Eigenpairs, is_signal
 from ssa_sktime.core.types import Array
 
 # Chance that noise passes a test for a cycle. Higher finds fainter cycles.
@@ -123,7 +123,7 @@ def _threshold(shape: tuple[int, int], n_floor: Array | float, trials: Array | f
     return np.maximum(by_luck, _LEAST_RATIO)
 
 
-def _harmonics(frequencies: Array, sp: int, length: int, strength: float = 1.0) -> Array:
+def _harmonics(frequencies: Array | float, sp: int, length: int, strength: float = 1.0) -> Array:
     """The multiple of 1 / sp that each frequency is, as far as the series can tell, or else 0."""
     orders = np.round(frequencies * sp)
     # A strong cycle is measured well enough to tell a period of 17.3 from one of 17.
@@ -159,9 +159,13 @@ def _cycles(frequencies: Array, strengths: Array, resolution: float) -> list[lis
 
 
 def group_components(
-    series: Sequence[Array], singular_values: Array, eigenvectors: Array, n_centring: int, sp: int
+    series: Sequence[Array], pairs: Eigenpairs, n_centring: int, sp: int, filled_share: float
 ) -> Grouping:
-    """Group the components that one or more complete series share. ``sp`` is 1 for no season."""
+    """Group the components that one or more complete series share.
+
+    ``sp`` is 1 for no season. ``filled_share`` is the share of the values that were not observed.
+    """
+    singular_values, eigenvectors, _ = pairs
     window_length, rank = eigenvectors.shape
     widths = np.array([len(values) - window_length + 1 for values in series])
     shape = (window_length, int(widths.max()))
@@ -188,6 +192,8 @@ def group_components(
     # The season's harmonics were named beforehand, so luck had fewer tries at them.
     trials = np.where(harmonics > 0, min(2 * sp, min(shape)), min(shape))
     strengths = eigenvalues / local / _threshold(shape, n_floor, trials)
+    # A fill repeats whatever pattern the observed values happen to have, and adds no noise.
+    strengths *= (1 - filled_share) ** 2
     strengths *= is_present & ~is_slow & (purities >= _LEAST_PURITY)
     cycles = _cycles(frequencies, strengths, min(0.9 * resolution, max(0.5 / sp, resolution / 2)))
 

@@ -107,16 +107,15 @@ class SSATransformer(SeriesTransformer):
         return {f"component_{number}": [number] for number in range(rank)}, rank
 
     def _decomposed(self, values: Array, window_length: int, sp: int) -> Model:
-        values = fill_gaps(values, sp)
+        filled_share, values = float(np.isnan(values).mean()), fill_gaps(values, sp)
         groups, rank = self._given_groups()
         n_columns = len(values) - window_length + 1
         rank = rank or min(exploratory_rank(window_length, len(values)), window_length, n_columns)
-        singular_values, eigenvectors, _ = eigenpairs(values, window_length, rank)
+        pairs = eigenpairs(values, window_length, rank)
+        singular_values, eigenvectors, _ = pairs
         model: Model = {"sp": sp, "window_length": window_length, "groups": groups}
         if groups is None:
-            model["groups"] = group_components(
-                [values], singular_values, eigenvectors, 0, sp
-            ).groups
+            model["groups"] = group_components([values], pairs, 0, sp, filled_share).groups
         count = 1 + max(filters.used_components(model), default=0)
         rest = squared_norm(values, window_length) - np.square(singular_values[:count]).sum()
         return model | {

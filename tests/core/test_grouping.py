@@ -61,6 +61,12 @@ def test_noise_seldom_has_a_cycle(length, window_length, sp, persistence):
     assert sum(bool(periods(decompose(y, window_length, 8).auto_groups(sp))) for y in series) < 10
 
 
+def test_filled_gaps_do_not_make_cycles_of_noise():
+    missing = np.random.default_rng(0).random((60, 144)) < 0.2
+    series = np.where(missing, np.nan, noise((60, 144), seed=1))
+    assert sum(bool(periods(decompose(y, 72, 8).auto_groups(12))) for y in series) < 6
+
+
 def test_the_groups_recover_known_parts_and_leave_out_the_noise():
     truth = {"trend": 20 + 0.05 * TIMES, "period_17.3": 3 * wave(17.3), "period_5": wave(5)}
     parts = decompose(sum(truth.values()) + 0.3 * noise(240))
