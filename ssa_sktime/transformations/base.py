@@ -12,6 +12,7 @@ from ssa_sktime._estimator import SeriesEstimator, as_pandas
 from ssa_sktime._parallel import Outcome, Task, run_in_batches, run_tasks
 from ssa_sktime.core.types import Array, Integers, Model
 from ssa_sktime.series import table
+from ssa_sktime.series.arguments import check_option
 from ssa_sktime.series.history import Record, calendar_of, merged, trimmed, values_of
 from ssa_sktime.series.table import Pandas, Piece
 
@@ -70,6 +71,16 @@ class SeriesTransformer(SeriesEstimator, BaseTransformer):
         kept = {name: value for name, value in vars(self).items() if name == "_parent_callback_ctx"}
         super().reset()
         self.__dict__.update(kept)
+        return self
+
+    def set_output(self, *, transform: str | None = None) -> "SeriesTransformer":
+        """As in scikit-learn: ``"pandas"`` returns pandas for any input, and None changes nothing.
+
+        With ``"default"``, the result has the input's kind.
+        """
+        check_option("transform", transform, ("default", "pandas", None))
+        if transform is not None:
+            self.set_config(output_conversion="off" if transform == "pandas" else "on")
         return self
 
     def __sklearn_tags__(self) -> Any:

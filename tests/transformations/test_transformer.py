@@ -3,9 +3,11 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import clone
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 from sktime.forecasting.naive import NaiveForecaster
 
 from ssa_sktime import SSATransformer, decompose
@@ -140,6 +142,15 @@ def test_an_array_has_no_times_so_it_is_a_series_of_its_own():
     pipeline = make_pipeline(transformer.clone(), Ridge()).fit(X[:80], Y[1:81])
     expected = pipeline[-1].predict(transformer.fit_transform(X[80:]))
     assert_close(pipeline.predict(X[80:]), expected)
+
+
+def test_set_output_carries_the_index_through_a_pipeline():
+    X = Y.to_frame("y")
+    pipeline = make_pipeline(StandardScaler(), SSATransformer(24, 5, causal=True))
+    pipeline = clone(pipeline.set_output(transform="pandas")).fit(X[:100])
+    pd.testing.assert_frame_equal(pipeline.transform(X[100:]), pipeline.transform(X)[100:])
+    alone = SSATransformer(24, 5).set_output(transform="pandas")
+    assert isinstance(alone.fit_transform(X.to_numpy()), pd.DataFrame)
 
 
 def test_in_a_scikit_learn_search():
