@@ -170,7 +170,8 @@ def _fundamental(frequencies: Array, powers: Array, n: int) -> float:
     order = np.maximum(np.round(frequencies[family] * period), 1)
     period = (powers[family] @ order**2) / (powers[family] @ (order * frequencies[family]))
     drift_in_cycles = abs(n / period - n / round(period))
-    return float(round(period) if drift_in_cycles < 0.15 else period)
+    # A short period is usually a whole one; a long one is as likely to be a cycle of any length.
+    return float(round(period) if drift_in_cycles < (0.15 if period < 25 else 0.06) else period)
 
 
 def _without_harmonics(series: Array, period: float) -> Array:

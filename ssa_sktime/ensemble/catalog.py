@@ -42,34 +42,34 @@ def choose_periods(values: Array, known: Sequence[float]) -> list[float]:
     periods = [period for period in known if 2 <= period < n]
     if periods and n < _LENGTH_FOR_MORE:
         return periods
-    for found in find_periods(values, MOST_PERIODS):
-        is_new = not any(_divides(found, period, n) for period in periods)
-        if is_new and (not periods or n >= _CYCLES_FOR_MORE * found):
-            periods.append(found)
-        if len(periods) == 1 and n >= _LENGTH_FOR_MORE:
-            periods += _longer_season(values, periods[0])
-    if len(periods) == 1 and n >= _LENGTH_FOR_MORE:
-        periods += _longer_season(values, periods[0])
+    found = find_periods(values, MOST_PERIODS)
+    periods = periods or found[:1]
+    if len(periods) == 1 and n >= _LENGTH_FOR_MORE and (longer := _longer_season(values, *periods)):
+        # Two unrelated waves also come into step now and then, which makes no season.
+        periods += [longer] * all(_divides(p, longer, n) for p in found if p < longer)
+    for period in found:
+        if n >= _CYCLES_FOR_MORE * period and not any(_divides(period, p, n) for p in periods):
+            periods.append(period)
     return periods[: max(MOST_PERIODS, len(known))]
 
 
 def _divides(short: float, long: float, n: int) -> bool:
     """Whether ``short`` is a harmonic of ``long``, as far as n values can tell."""
-    return abs(1 / short - max(round(long / short), 1) / long) < max(1 / n, 0.01 / short)
+    return abs(1 / short - max(round(long / short), 1) / long) < max(0.4 / n, 0.01 / short)
 
 
-def _longer_season(values: Array, period: float) -> list[float]:
+def _longer_season(values: Array, period: float) -> float | None:
     """A multiple of the period at which the series repeats unusually well, such as the week."""
     most = min(14, int(len(values) / period / _CYCLES_FOR_MORE))
     lags = [round(k * period) for k in range(1, most + 2)]
     errors = np.array([np.abs(differences(values, lag)).mean() for lag in lags])
     if most < 2 or not errors.all():
-        return []
+        return None
     dips = 2 * errors[1:-1] / (errors[:-2] + errors[2:])
-    if dips.min() > _DIP:
-        return []
+    if dips.min() > min(_DIP, 1 - 1.5 / np.sqrt(len(values))):
+        return None
     # Twice a season dips as deeply as the season, so take the first that comes near the deepest.
-    return [period * (2 + int(np.argmax(1 - dips >= 0.6 * (1 - dips.min()))))]
+    return period * (2 + int(np.argmax(1 - dips >= 0.6 * (1 - dips.min()))))
 
 
 def make_plan(length: int, periods: Sequence[float], positive: bool, found: bool) -> Plan:
@@ -99,8 +99,10 @@ def _soft(lag: int, window_length: int, softness: float = 1.0, **options: float)
     return Recurrence(lag, min(window_length, _LONGEST_SOFT), softness, **options)
 
 
-def _hard(lag: int, window_length: int) -> Recurrence:
-    return Recurrence(lag, min(window_length, _LONGEST_HARD), None)
+def _hard_member(period: int, window_length: int, prior: float) -> list[Member]:
+    """The textbook's member, unless no affordable window would hold a period."""
+    rule = Recurrence(0, min(window_length, _LONGEST_HARD), None)
+    return [Member(View("raw"), rule, prior)] if period < _LONGEST_HARD else []
 
 
 def _without_season(length: int, log: str) -> list[Member]:
@@ -119,7 +121,7 @@ def _without_season(length: int, log: str) -> list[Member]:
         Member(raw, _soft(0, window), 2 * stationary),
     ]
     if length >= _LENGTH_FOR_HARD:
-        members.append(Member(raw, _hard(0, 3 * window), stationary))
+        members += _hard_member(1, 3 * window, stationary)
     return members
 
 
@@ -148,14 +150,14 @@ def _with_cycle(length: int, period: float, log: str) -> list[Member]:
         Member(View("raw"), _soft(0, lag + 2), 3),
         Member(View("raw"), _soft(0, 2 * lag + 2), 2),
         Member(View(log), _soft(0, lag + 2), 2),
-        Member(View("raw"), _hard(0, max(2 * lag, min(length // 3, 200))), 2),
+        *_hard_member(lag, max(2 * lag, min(length // 3, 200)), 2),
     ]
 
 
 def _with_long_windows(periods: Sequence[float], log: str) -> list[Member]:
     lag = round(periods[0])
     window = max(8 * lag, round(max(periods)) + lag) + 2
-    members = [Member(View("raw"), _hard(0, window), 1)]
+    members = _hard_member(lag, window, 1)
     for scale in ("raw", log):
         plain, adjusted = View(scale), View(scale, tuple(periods), 0.85)
         members += [

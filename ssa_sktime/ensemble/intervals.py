@@ -12,7 +12,7 @@ from ssa_sktime.core.types import Array, Model
 from ssa_sktime.ensemble.recurrences import differences
 
 # What each term adds to the half-width of the 80% interval. Larger values trade width for coverage.
-BACKTEST, VOLATILITY, DRIFT, DISAGREEMENT = 1.15, 1.3, 0.5, 1.05
+BACKTEST, VOLATILITY, DRIFT, DISAGREEMENT = 1.1, 1.35, 0.5, 1.05
 # The volatility and the drift count half when the backtest covers this many steps.
 TRUSTED_SPAN = 120
 # The degrees of freedom of Student's t. Fewer widen the 95% interval against the 80% one.
@@ -23,9 +23,11 @@ LEAN_FROM_ZERO, LEAN_WITH_DRIFT = 0.35, 0.2
 VOLATILITY_WIDENING = 0.7
 # Means and standard deviations of the exponents' priors, which decide in a short backtest.
 WIDENING_PRIOR, SEASONAL_WIDENING_PRIOR, LEVEL_POWER_PRIOR = (0.7, 0.1), (0.35, 0.15), (0.6, 0.25)
+# The series itself has half the say in the first prior when it has this many values.
+PRIOR_LENGTH = 20
 _EXPONENTS = np.linspace(0, 1, 11)
 # The volatility forgets over this many steps, or one period if that is longer.
-VOLATILITY_MEMORY = 16
+VOLATILITY_MEMORY = 40
 
 
 def fit_spread(forecasts: Array, targets: Array, values: Array, lag: int, span: int) -> Model:
@@ -40,7 +42,7 @@ def fit_spread(forecasts: Array, targets: Array, values: Array, lag: int, span: 
     weights = len(targets) + origins + 1.0
     weights /= weights.sum()
     steps, levels = leads + 1.0, _relative_level(forecasts[origins, leads], level)
-    prior = SEASONAL_WIDENING_PRIOR if lag > 1 else WIDENING_PRIOR
+    prior = SEASONAL_WIDENING_PRIOR if lag > 1 else _widening_prior(values)
     widening, power = _exponents(errors, steps, levels, weights, min(span, len(errors)), prior)
 
     changes = differences(values, lag) / _relative_level(values[:-lag], level) ** power
@@ -49,6 +51,8 @@ def fit_spread(forecasts: Array, targets: Array, values: Array, lag: int, span: 
     volatility = np.abs(changes - changes @ recency) @ recency
     volatility /= lag ** (VOLATILITY_WIDENING * widening)
     size = weights @ (errors / (steps**widening * levels**power))
+    # The changes may hold waves that the members do foresee, so a long backtest caps them.
+    volatility = min(volatility, size * (1 + TRUSTED_SPAN / span)) if size else volatility
     doubt = 1 / np.sqrt(1 + span / TRUSTED_SPAN)
     return {
         "size": float(BACKTEST * size),
@@ -58,6 +62,20 @@ def fit_spread(forecasts: Array, targets: Array, values: Array, lag: int, span: 
         "level": float(level),
         "level_power": power,
     }
+
+
+def _widening_prior(values: Array) -> tuple[float, float]:
+    """Move the prior towards how the changes have grown with their lag: not at all, in noise."""
+    mean, deviation = WIDENING_PRIOR
+    lag = min(len(values) // 4, 8)
+    if lag < 2:
+        return mean, deviation
+    near, far = (np.abs(d - d.mean()).mean() for d in (np.diff(values), differences(values, lag)))
+    if not (near and far):
+        return mean, deviation
+    # A random walk shows an exponent of a half, and gets the prior's mean.
+    shown = 2 * mean * np.clip(np.log(far / near) / np.log(lag), 0, 0.5)
+    return mean + (shown - mean) * len(values) / (len(values) + PRIOR_LENGTH), deviation
 
 
 def _relative_level(values: Array, level: float) -> Array:

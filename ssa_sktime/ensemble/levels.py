@@ -64,7 +64,7 @@ def fit_level(level: Level, values: Array, gain: float) -> Model:
 
 def line_slope(values: Array, memory: float = np.inf) -> float:
     """The slope of a least-squares line whose weights fall by e every ``memory`` steps back."""
-    age = np.arange(len(values))[::-1]
+    age = np.arange(len(values), dtype=float)[::-1]
     weights = np.exp(-age / memory)
     time = weights @ age / weights.sum() - age
     return float((weights * time) @ (values - values[-1]) / (weights @ time**2))
@@ -80,5 +80,6 @@ def level_paths(level: Model, values: Array, origins: Integers, horizon: int) ->
 
 def _smooth(values: Array, gain: float) -> Array:
     """The mean up to each value, with weights that decay by ``1 - gain`` a step."""
-    weights = 1 - (1 - gain) ** np.arange(1, len(values) + 1)
-    return lfilter([gain], [1.0, gain - 1], values) / weights
+    means = lfilter([gain], [1.0, gain - 1], values - values[0])
+    means[:MEMORY] /= 1 - (1 - gain) ** np.arange(1, min(len(values), MEMORY) + 1)
+    return values[0] + means

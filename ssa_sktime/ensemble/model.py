@@ -87,11 +87,7 @@ def refresh(model: Model, values: Array) -> Model:
         misfit = np.abs(fitted_values(model, values)[recent] - values[recent])
         if len(recent) < 1 or np.nanmax(misfit) > 1e-9 * np.nanmax(np.abs(values)):
             return fit(values, model["known"])
-    weights = model["weights"]
-    if np.nanmin(values[-model["stretch"] :]) <= 0:
-        takes_logs = [model["views"][rule["view"]]["scale"] == "log" for rule in model["rules"]]
-        weights = np.where(takes_logs, 0.0, np.maximum(weights, 1e-300))
-        weights = weights / weights.sum()
+    weights = _usable_weights(model, values[-model["stretch"] :])
     start = model["start"] + _added_in_front(model["head"], values)
     return model | {"weights": weights, "start": start, "head": values[:_HEAD].copy()}
 
@@ -114,12 +110,25 @@ def quantiles(model: Model, values: Array, steps: int, alpha: Array) -> Array:
 def fitted_values(model: Model, values: Array) -> Array:
     """Each value's one-step prediction from those before it; the first value predicts itself."""
     pieces = [values[:1]]
-    for begin in range(1, len(values), _CHUNK):
+    size = max(_CHUNK, model["stretch"] // 3)
+    for begin in range(1, len(values), size):
         first = max(begin - model["stretch"], 0)
-        chunk = values[first : begin + _CHUNK]
+        chunk = values[first : begin + size]
+        if np.isnan(chunk).all():  # Inside a huge gap, the last prediction is all there is.
+            pieces.append(np.full(first + len(chunk) - begin, pieces[-1][-1]))
+            continue
         paths = _paths(model, chunk, first, np.arange(begin - first, len(chunk)), 1)
-        pieces.append(combine(paths[..., 0], model["weights"]))
+        pieces.append(combine(paths[..., 0], _usable_weights(model, chunk)))
     return _keep_sign(np.concatenate(pieces), values)
+
+
+def _usable_weights(model: Model, values: Array) -> Array:
+    """The weights, without the members that take logarithms if ``values`` have none."""
+    takes_logs = [model["views"][rule["view"]]["scale"] == "log" for rule in model["rules"]]
+    if not model["weights"][takes_logs].any() or np.nanmin(values) > 0:
+        return model["weights"]
+    weights = np.where(takes_logs, 0.0, np.maximum(model["weights"], 1e-300))
+    return weights / weights.sum()
 
 
 def _paths_ahead(model: Model, values: Array, steps: int) -> Array:

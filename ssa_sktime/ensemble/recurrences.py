@@ -18,6 +18,8 @@ from ssa_sktime.ensemble.levels import line_slope
 MOST_GROWTH = 1.5
 # A hard recurrence keeps the components with this many times the noise's eigenvalue, up to a rank.
 _SIGNAL_RATIO, _HIGHEST_RANK = 5.0, 24
+# A recurrence is fitted to the newest values: this many windows or this many values, if more.
+_FITTED_WINDOWS, _FITTED_VALUES = 10, 20_000
 
 
 class Recurrence(NamedTuple):
@@ -25,7 +27,7 @@ class Recurrence(NamedTuple):
 
     It takes out ``detrending`` times the least-squares slope. It then works on the differences at
     ``lag``, or on the values if that is 0, less ``centring`` times their mean. ``softness`` scales
-    the ridge of a soft recurrence; None asks for a hard one. The roots are multiplied by ``damping``.
+    the ridge of a soft recurrence; None asks for a hard one. ``damping`` multiplies the roots.
     """
 
     lag: int
@@ -38,9 +40,12 @@ class Recurrence(NamedTuple):
 
 def fit_recurrence(recurrence: Recurrence, values: Array) -> Model:
     """Fit to ``values`` (N,). A window or a lag that is too long for them is shortened."""
-    lag = recurrence.lag if recurrence.lag < len(values) else 1
+    length = len(values)
+    lag = recurrence.lag if recurrence.lag < length else 1
     slope = recurrence.detrending and recurrence.detrending * line_slope(values)
-    series = differences(values - slope * np.arange(len(values)), lag)
+    values = values[-max(_FITTED_WINDOWS * recurrence.window_length, _FITTED_VALUES) - lag :]
+    first = length - len(values)
+    series = differences(values - slope * np.arange(first, length), lag)
     mean = recurrence.centring * float(series.mean())
     series = series - mean
     window_length = min(recurrence.window_length, len(series) // 2 + 1)

@@ -43,7 +43,10 @@ def to_view(view: Model, values: Array, start: int = 0) -> Array:
     season = _season(view, start + np.arange(len(values)))
     if view["scale"] == "ratio":
         return values / np.exp(season)
-    return (np.log(values) if view["scale"] == "log" else values) - season
+    if view["scale"] == "log":
+        # Values from outside the fit may not be positive. The view's members then get no weight.
+        return np.log(np.maximum(values, 1e-300)) - season
+    return values - season
 
 
 def from_view(view: Model, paths: Array, positions: Integers) -> Array:
