@@ -11,7 +11,14 @@ import pytest
 from sktime.split import SingleWindowSplitter
 
 import ssa_sktime
-from ssa_sktime import AbsentRowsWarning, AutoSSAForecaster, SSAForecaster, backtest_grid, decompose
+from ssa_sktime import (
+    AbsentRowsWarning,
+    AutoSSAForecaster,
+    KFSSAForecaster,
+    SSAForecaster,
+    backtest_grid,
+    decompose,
+)
 from tests import input_cases as cases
 from tests.estimators import ESTIMATORS, FORECASTERS, TRANSFORMERS, make, name_of, output
 from tests.input_cases import AHEAD, KNOWN, MONTHS, VALUES, monthly
@@ -208,6 +215,11 @@ def test_a_window_of_exactly_one_period(cls):
     with pytest.raises(ValueError, match="longer than the period"):
         output(cls, y, window_length=5)
     assert_close(output(cls, y, window_length=6), [1, 2, 3, 4, 5, 1], 1e-6)
+
+
+def test_a_flat_smoothed_level_is_no_repeating_pattern():
+    y = pd.Series(10 + np.random.default_rng(0).standard_normal(KNOWN))
+    assert output(KFSSAForecaster, y, window_length=4, structure="level").between(9, 11).all()
 
 
 @each([SSAForecaster, AutoSSAForecaster, decompose])

@@ -23,6 +23,8 @@ _MOST_VERTICAL = 0.9
 _GROWTH_MARGIN = 1.5
 # Growth counts as real when it shows from each of this many blocks to the next.
 _BLOCKS = 4
+# The spread of a smaller block is chance, and would let one outlier pass for growth.
+_SPREAD_FROM = 8
 # A subspace that shifts into itself to this precision comes from a series without noise.
 _EXACT = 1e-7
 # The recurrence's polynomial is sampled at this many points a lag, up to the longest window.
@@ -44,7 +46,8 @@ def supported_growth(values: Array) -> Array:
         return np.ones(values.shape[:-1])
     blocks = values[..., -size * _BLOCKS :].reshape(*values.shape[:-1], _BLOCKS, size)
     centres = np.median(blocks, axis=-1, keepdims=True)
-    medians = np.median(np.abs([blocks, blocks - centres]), axis=-1)
+    measured = [blocks, blocks - centres] if size >= _SPREAD_FROM else [blocks]
+    medians = np.median(np.abs(measured), axis=-1)
     # A season that does not fit the blocks shakes their medians, but hardly a tapered mean.
     sizes = np.concatenate([medians, [np.abs(blocks) @ np.hanning(size + 2)[1:-1]]])
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -72,7 +72,7 @@ def resolve_shape(
         rank = numbers[-1] + 1 if numbers else None
         choice = choose(signal, sp, window, rank, forecaster.method, actual)
         if window is not None and len(signals) == 1:
-            arguments.check_longer_than_period(signals[0], window, sp, choice.error)
+            arguments.check_longer_than_period(observed[0], window, sp, choice.error)
         window, numbers = choice.window_length, numbers or list(range(choice.n_components))
     stabilized = is_open or bool(forecaster.stabilize)
     return {"sp": sp, "window_length": window, "components": numbers, "stabilized": stabilized}

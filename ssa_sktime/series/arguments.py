@@ -112,8 +112,10 @@ def check_longer_than_period(values: Array, window_length: int, sp: int, error: 
     """Refuse a window that cannot hold a pattern which plainly repeats."""
     for period in {window_length, sp}:
         if window_length <= period <= len(values) // 2:
-            repeating = np.abs(values[period:] - values[:-period]).mean()
-            if repeating < _REPEATS_BETTER * (error - 1e-9 * np.abs(values).max()) < np.inf:
+            changes = np.abs(values[period:] - values[:-period])
+            changes = changes[~np.isnan(changes)]
+            allowed = _REPEATS_BETTER * (error - 1e-9 * np.nanmax(np.abs(values)))
+            if len(changes) >= period and changes.mean() < allowed < np.inf:
                 raise ValueError(
                     f"The series repeats every {period} steps, and window_length={window_length} "
                     "cannot continue it: the window must be longer than the period. Use "

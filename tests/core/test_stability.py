@@ -46,6 +46,13 @@ def test_growth_is_that_of_the_level_or_the_spread():
     assert supported_growth(0.97**times) == 1
 
 
+@pytest.mark.parametrize("length", range(8, 17))
+def test_one_outlier_in_a_short_series_is_not_growth(length):
+    batch = 10 + 0.1 * np.random.default_rng(0).standard_normal((200, length))
+    batch[:, -2] += 1e6
+    assert supported_growth(batch).max() < 1.1
+
+
 def test_a_mild_trend_under_a_season_is_kept():
     times = np.arange(132)
     signal = 20 + 0.03 * times + 2 * np.sin(np.pi * times / 6) + np.cos(np.pi * times / 3)
