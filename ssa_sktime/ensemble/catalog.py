@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssa_sktime.core.periods import find_periods
+from ssa_sktime.core.periods import ROUNDING, find_periods
 from ssa_sktime.core.types import Array
 from ssa_sktime.ensemble.levels import Level
 from ssa_sktime.ensemble.members import Member
 from ssa_sktime.ensemble.recurrences import Recurrence, differences
+from ssa_sktime.ensemble.seasons import fit_pattern, pattern_at
 from ssa_sktime.ensemble.views import View
 
 # Periods are looked for until there are this many. Each one adds noise of its own.
@@ -61,9 +62,13 @@ def _divides(short: float, long: float, n: int) -> bool:
 def _longer_season(values: Array, period: float) -> float | None:
     """A multiple of the period at which the series repeats unusually well, such as the week."""
     most = min(14, int(len(values) / period / _CYCLES_FOR_MORE))
+    if most < 2:
+        return None
+    # Left in, a period that is not whole would dip wherever a multiple of it nearly is.
+    values = values - pattern_at(fit_pattern(values, period, 1.0, 0.0), np.arange(len(values)))
     lags = [round(k * period) for k in range(1, most + 2)]
     errors = np.array([np.abs(differences(values, lag)).mean() for lag in lags])
-    if most < 2 or not errors.all():
+    if errors.min() <= ROUNDING * np.abs(values).max():
         return None
     dips = 2 * errors[1:-1] / (errors[:-2] + errors[2:])
     if dips.min() > min(_DIP, 1 - 1.5 / np.sqrt(len(values))):
