@@ -7,6 +7,7 @@ whose phase wanders, such as the sunspots', which has no sharp peak.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft, special
 
 from ssa_sktime.core.types import Array
@@ -110,7 +111,7 @@ def _detrended(values: Array) -> Array | None:
 
 def _whitened(series: Array) -> Array:
     """Remove first-order persistence, which makes a random walk look like a long cycle."""
-    persistence = series[1:] @ series[:-1] / max(series[:-1] @ series[:-1], ROUNDING)
+    persistence = series[1:] @ series[:-1] / (series[:-1] @ series[:-1] + ROUNDING)
     innovations = series[1:] - np.clip(persistence, 0, 1) * series[:-1]
     return innovations - innovations.mean()
 
@@ -152,7 +153,7 @@ def _stands_out(white: Array, peak: int, bins_per_cycle: float) -> bool:
     return bool(white[peak] > floor * freedom * ((trials / FALSE_ALARM_RATE) ** (1 / freedom) - 1))
 
 
-def _are_harmonics(frequencies: Array, period: float, n: int) -> Array:
+def _are_harmonics(frequencies: Array, period: float, n: int) -> NDArray[np.bool_]:
     """Tell which frequencies are multiples of 1 / period, as far as n points can resolve."""
     orders = np.maximum(np.round(frequencies * period), 1)
     return np.abs(frequencies - orders / period) < np.maximum(0.4 / n, 2e-4 * frequencies)

@@ -49,5 +49,8 @@ def run_backtest(
         fitted = fit_members(members, values[:cut])
         paths.append(member_paths(fitted, values[:end], origins[-1], horizon))
     every = np.concatenate(origins)
-    targets = np.append(actual, np.full(horizon, np.nan))[every[:, None] + np.arange(horizon)]
+    positions, beyond = every[:, None] + np.arange(horizon), np.full(horizon, np.nan)
+    targets = np.append(actual, beyond)[positions]
+    if np.isnan(targets).all():  # The backtest fell into a gap, so the fills are all there is.
+        targets = np.append(values, beyond)[positions]
     return Backtest(np.concatenate(paths, axis=1), targets, every)

@@ -88,7 +88,7 @@ def make_plan(length: int, periods: Sequence[float], positive: bool, found: bool
     else:
         members = _with_season(periods[0], log)
         # Few seasons make a noisy backtest, and then an even mix beats trusting it.
-        sharpness = 5.0 if found else float(np.clip(length / 100, 2, 5))
+        sharpness = float(np.clip(length / 40, 3, 8) if found else np.clip(length / 100, 2, 5))
         if found:
             members += _with_cycle(length, periods[0], log) + _without_season(length, log)
         if length >= _LONG or len(periods) > 1:
@@ -106,7 +106,7 @@ def _soft(lag: int, window_length: int, softness: float = 1.0, **options: float)
 
 def _hard_member(period: int, window_length: int, prior: float) -> list[Member]:
     """The textbook's member, unless no affordable window would hold a period."""
-    rule = Recurrence(0, min(window_length, _LONGEST_HARD), None)
+    rule = Recurrence(0, min(window_length, _LONGEST_HARD), None, detrending=1)
     return [Member(View("raw"), rule, prior)] if period < _LONGEST_HARD else []
 
 
@@ -155,7 +155,7 @@ def _with_cycle(length: int, period: float, log: str) -> list[Member]:
         Member(View("raw"), _soft(0, lag + 2), 3),
         Member(View("raw"), _soft(0, 2 * lag + 2), 2),
         Member(View(log), _soft(0, lag + 2), 2),
-        *_hard_member(lag, max(2 * lag, min(length // 3, 200)), 2),
+        *_hard_member(lag, max(2 * lag, min(length // 3, 200)), 4),
     ]
 
 

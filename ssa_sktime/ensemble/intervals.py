@@ -39,9 +39,9 @@ def fit_spread(forecasts: Array, targets: Array, values: Array, lag: int, span: 
     level = values[-max(len(values) // 3, lag) :].mean() if values.min() >= 0 else 0.0
     origins, leads = np.nonzero(~np.isnan(targets))
     errors = np.abs(targets - forecasts)[origins, leads]
-    weights = len(targets) + origins + 1.0
+    weights = (len(targets) + origins + 1).astype(float)
     weights /= weights.sum()
-    steps, levels = leads + 1.0, _relative_level(forecasts[origins, leads], level)
+    steps, levels = leads.astype(float) + 1, _relative_level(forecasts[origins, leads], level)
     prior = SEASONAL_WIDENING_PRIOR if lag > 1 else _widening_prior(values)
     widening, power = _exponents(errors, steps, levels, weights, min(span, len(errors)), prior)
 

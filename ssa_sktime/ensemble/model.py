@@ -28,6 +28,8 @@ from ssa_sktime.ensemble.members import fit_members, member_paths
 
 # Only the newest values are used: this many, or this many of the longest period.
 STRETCH, STRETCH_CYCLES = 3000, 10
+# Fewer values than this do not show what is usual, so none of them counts as an outlier.
+_LENGTH_FOR_SPIKES = 8
 _HEAD = 16
 # In-sample predictions are made this many at a time, which bounds their memory.
 _CHUNK = 100_000
@@ -38,7 +40,7 @@ Planner = Callable[[int, Sequence[float], bool, bool], Plan]
 def fit(values: Array, known: Sequence[float], planner: Planner = make_plan) -> Model:
     """Fit to ``values`` (N,), of which the first and last are observed, given ``known`` periods."""
     lag = _lag(known, len(values))
-    periods = choose_periods(_interpolated(hide_spikes(values, lag)), known)
+    periods = choose_periods(_interpolated(_without_spikes(values, lag)), known)
     stretch = max(STRETCH, round(STRETCH_CYCLES * max(periods, default=0)))
     model = {
         "known": list(known),
@@ -167,10 +169,15 @@ def _interpolated(values: Array) -> Array:
     return np.interp(np.arange(len(values)), observed, values[observed])
 
 
+def _without_spikes(values: Array, lag: int) -> Array:
+    is_short = np.count_nonzero(~np.isnan(values)) < _LENGTH_FOR_SPIKES
+    return values if is_short else hide_spikes(values, lag)
+
+
 def _cleaned(values: Array, periods: Sequence[float]) -> tuple[Array, Array]:
     """The values with gaps and lone spikes filled, and the values with NaN in those places."""
     lag = _lag(periods, len(values))
-    actual = hide_spikes(values, lag)
+    actual = _without_spikes(values, lag)
     return fill_gaps(actual, lag), actual
 
 

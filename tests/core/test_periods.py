@@ -4,7 +4,8 @@ from sktime.datasets import load_lynx
 
 from ssa_sktime.core.periods import exact_period, find_period, find_periods
 
-pytestmark = pytest.mark.filterwarnings("error")
+# The second filter is for sktime's loader of the lynx series.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:Passing integer data")
 
 
 def wave(period, length):
@@ -49,7 +50,6 @@ def test_two_periods_that_are_not_whole():
     assert find_periods(values) == pytest.approx([7.3, 31.7], rel=0.003)
 
 
-@pytest.mark.filterwarnings("ignore:Passing integer data")  # From sktime's loader.
 def test_cycles_whose_phase_wanders():
     assert find_periods(load_lynx().to_numpy())[0] == pytest.approx(9.6, abs=0.5)
     phase = np.cumsum(2 * np.pi / 11 + 0.25 * noise(200))

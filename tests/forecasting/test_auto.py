@@ -226,3 +226,12 @@ def test_noise_in_an_update_ends_the_exact_model():
     values = np.append(np.arange(20.0), 20 + noise(10))
     forecaster = fit(values[:20]).update(pd.Series(values)[20:], update_params=False)
     assert_allclose(ahead(forecaster, 5), ahead(fit(values), 5))
+
+
+def test_a_jump_among_three_values_is_no_outlier():
+    assert 500 < ahead(fit([391.0, 422.0, 590.0]), 1)[0] < 800
+
+
+def test_a_backtest_that_falls_into_a_gap():
+    forecaster = fit(np.concatenate([10 + noise(30), np.full(40, np.nan), [1e6]]))
+    assert np.all(np.abs(forecaster.predict_interval([1]) - 10) < 5)
