@@ -40,7 +40,7 @@ Contender = Callable[[Case], Forecast]
 
 def our_forecasters() -> dict[str, type[BaseForecaster]]:
     """Return every public forecaster of the package by name."""
-    public = {name: getattr(ssa_sktime, name) for name in getattr(ssa_sktime, "__all__", ())}
+    public = {name: getattr(ssa_sktime, name) for name in ssa_sktime.__all__}
     return {
         name: value
         for name, value in public.items()

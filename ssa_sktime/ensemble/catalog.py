@@ -1,24 +1,19 @@
-"""Which periods a series is modelled with, and which members are tried on it."""
+"""Which members are tried on a series.
+
+The members and their priors were picked from larger lists by their error on the validation split
+of ``benchmarks.accuracy``. The error is flat near these values, so they are round numbers.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ssa_sktime.core.periods import ROUNDING, find_periods
-from ssa_sktime.core.types import Array
 from ssa_sktime.ensemble.levels import Level
 from ssa_sktime.ensemble.members import Member
-from ssa_sktime.ensemble.recurrences import Recurrence, differences
-from ssa_sktime.ensemble.seasons import fit_pattern, pattern_at
+from ssa_sktime.ensemble.recurrences import Recurrence
 from ssa_sktime.ensemble.views import View
 
-# Periods are looked for until there are this many. Each one adds noise of its own.
-MOST_PERIODS = 3
-# Beside a known period, another is looked for only in a series with this many values and cycles.
-_LENGTH_FOR_MORE, _CYCLES_FOR_MORE = 200, 3
-# A multiple of a period is a season if the series repeats this much better there than beside it.
-_DIP = 0.95
 # A soft recurrence takes time with the cube of its window, and a hard one only with the window.
 _LONGEST_SOFT, _LONGEST_HARD = 350, 4000
 # From this length on, a series can support long windows.
@@ -28,6 +23,10 @@ _LENGTH_FOR_HARD = 80
 # Without a season, unusual growth fades at least this fast. Higher follows a boom for longer, and
 # loses more when it ends.
 _MOMENTUM = 0.85
+# How far the backtest is trusted: 1 for every so many values, between a least and a most. Higher
+# picks a winner, and lower mixes. With a known season, few cycles make a noisy backtest, and all
+# the members are plausible.
+_SHARPNESS = {"none": (5, 1, 8), "known": (100, 2, 5), "found": (40, 3, 8)}
 
 
 class Plan(NamedTuple):
@@ -37,46 +36,6 @@ class Plan(NamedTuple):
     sharpness: float
 
 
-def choose_periods(values: Array, known: Sequence[float]) -> list[float]:
-    """The known periods that the series is long enough for, then those found in ``values``."""
-    n = len(values)
-    periods = [period for period in known if 2 <= period < n]
-    if periods and n < _LENGTH_FOR_MORE:
-        return periods
-    found = find_periods(values, MOST_PERIODS)
-    periods = periods or found[:1]
-    if len(periods) == 1 and n >= _LENGTH_FOR_MORE and (longer := _longer_season(values, *periods)):
-        # Two unrelated waves also come into step now and then, which makes no season.
-        periods += [longer] * all(_divides(p, longer, n) for p in found if p < longer)
-    for period in found:
-        if n >= _CYCLES_FOR_MORE * period and not any(_divides(period, p, n) for p in periods):
-            periods.append(period)
-    return periods[: max(MOST_PERIODS, len(known))]
-
-
-def _divides(short: float, long: float, n: int) -> bool:
-    """Whether ``short`` is a harmonic of ``long``, as far as n values can tell."""
-    return abs(1 / short - max(round(long / short), 1) / long) < max(0.4 / n, 0.01 / short)
-
-
-def _longer_season(values: Array, period: float) -> float | None:
-    """A multiple of the period at which the series repeats unusually well, such as the week."""
-    most = min(14, int(len(values) / period / _CYCLES_FOR_MORE))
-    if most < 2:
-        return None
-    # Left in, a period that is not whole would dip wherever a multiple of it nearly is.
-    values = values - pattern_at(fit_pattern(values, period, 1.0, 0.0), np.arange(len(values)))
-    lags = [round(k * period) for k in range(1, most + 2)]
-    errors = np.array([np.abs(differences(values, lag)).mean() for lag in lags])
-    if errors.min() <= ROUNDING * np.abs(values).max():
-        return None
-    dips = 2 * errors[1:-1] / (errors[:-2] + errors[2:])
-    if dips.min() > min(_DIP, 1 - 1.5 / np.sqrt(len(values))):
-        return None
-    # Twice a season dips as deeply as the season, so take the first that comes near the deepest.
-    return period * (2 + int(np.argmax(1 - dips >= 0.6 * (1 - dips.min()))))
-
-
 def make_plan(length: int, periods: Sequence[float], positive: bool, found: bool) -> Plan:
     """The members for a series. Logarithms need ``positive`` values.
 
@@ -84,15 +43,15 @@ def make_plan(length: int, periods: Sequence[float], positive: bool, found: bool
     """
     log = "log" if positive else "raw"
     if not periods:
-        members, sharpness = _without_season(length, log), float(np.clip(length / 5, 1, 8))
+        members = _without_season(length, log)
     else:
         members = _with_season(periods[0], log)
-        # Few seasons make a noisy backtest, and then an even mix beats trusting it.
-        sharpness = float(np.clip(length / 40, 3, 8) if found else np.clip(length / 100, 2, 5))
         if found:
             members += _with_cycle(length, periods[0], log) + _without_season(length, log)
         if length >= _LONG or len(periods) > 1:
             members += _with_long_windows(periods, log)
+    per, least, most = _SHARPNESS["found" if found else "known" if periods else "none"]
+    sharpness = float(np.clip(length / per, least, most))
     # Without logarithms, some members coincide.
     priors: dict[tuple[View, Level | Recurrence], float] = {}
     for view, rule, prior in members:

@@ -21,10 +21,11 @@ from ssa_sktime.core.periods import exact_period
 from ssa_sktime.core.types import Array, Integers, Model
 from ssa_sktime.ensemble import intervals
 from ssa_sktime.ensemble.backtest import run_backtest
-from ssa_sktime.ensemble.catalog import Plan, choose_periods, make_plan, name_of
+from ssa_sktime.ensemble.catalog import Plan, make_plan, name_of
 from ssa_sktime.ensemble.combination import backtest_errors, bounded, combine, weigh
 from ssa_sktime.ensemble.exact import fit_exact
 from ssa_sktime.ensemble.members import fit_members, member_paths
+from ssa_sktime.ensemble.periods import choose_periods
 
 # Only the newest values are used: this many, or this many of the longest period.
 STRETCH, STRETCH_CYCLES = 3000, 10

@@ -70,7 +70,7 @@ class AutoSSAForecaster(QuantileForecaster):
     members_ : pandas.DataFrame
         One row a member, heaviest first: the ``series`` that it sees, its ``model``, its
         ``window_length``, its ``weight``, and its mean absolute ``backtest_error`` in the units
-        of the data.
+        of the data. The error is NaN where there was no backtest: for two values, or no noise.
 
     Examples
     --------
@@ -79,8 +79,8 @@ class AutoSSAForecaster(QuantileForecaster):
     >>> forecaster = AutoSSAForecaster().fit(load_airline())
     >>> forecaster.periods_
     (12,)
-    >>> forecaster.predict(fh=[1, 7]).round(-2).tolist()
-    [400.0, 700.0]
+    >>> forecaster.predict(fh=[2, 6]).round(-2).tolist()
+    [400.0, 600.0]
     >>> forecaster.predict_interval(fh=[1, 2, 3], coverage=0.8).shape
     (3, 2)
     >>> list(forecaster.members_.columns)

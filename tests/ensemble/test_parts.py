@@ -5,9 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ssa_sktime.ensemble.backtest import run_backtest
-from ssa_sktime.ensemble.catalog import choose_periods, make_plan, name_of
+from ssa_sktime.ensemble.catalog import make_plan, name_of
 from ssa_sktime.ensemble.combination import TRIM, combine, weigh
 from ssa_sktime.ensemble.levels import Level, fit_level, level_paths
+from ssa_sktime.ensemble.periods import choose_periods
 from ssa_sktime.ensemble.recurrences import (
     MOST_GROWTH,
     Recurrence,
