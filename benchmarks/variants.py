@@ -1,6 +1,6 @@
-"""The published variants: UK gas, real series, the bootstrap's coverage and speed, exponentials.
+"""The published variants: UK gas, the bootstrap's coverage and speed, exponentials.
 
-python -m benchmarks.variants [gas accuracy simulated real speed exponential] [--series 200]
+python -m benchmarks.variants [gas simulated real speed exponential] [--series 200]
 """
 
 import argparse
@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import ssa_sktime
-from benchmarks.datasets import COLLECTIONS, Case, load
+from benchmarks.datasets import COLLECTIONS, load
 from benchmarks.scoring import markdown
 from benchmarks.studies import exponential
 from benchmarks.studies.common import Rolling, as_panel
@@ -22,7 +22,7 @@ from benchmarks.studies.uk_gas import ORIGINS, load_gas
 from ssa_sktime import BootstrapSSAForecaster, KFSSAForecaster
 from ssa_sktime.core.types import Array
 
-VARIANTS = ("", "KF", "Reconstructed", "Weighted", "Bootstrap", "Exponential")
+VARIANTS = ("", "KF", "Reconstructed", "Weighted", "Bootstrap")
 PACKAGED = [name for name in COLLECTIONS if not name.startswith("m4")]
 LEVELS = [0.8, 0.95]
 
@@ -41,33 +41,11 @@ cat(spent[["user.self"]] + spent[["sys.self"]])
 def gas(_: int) -> str:
     """The one-step RMSE on UK gas with L = 12 and r = 7, refitted at each origin."""
     rolling = Rolling(load_gas()[None], ORIGINS, [1])
-    kinds = {f"{name}SSA": getattr(ssa_sktime, f"{name}SSAForecaster") for name in VARIANTS[:-1]}
+    kinds = {f"{name}SSA": getattr(ssa_sktime, f"{name}SSAForecaster") for name in VARIANTS}
     kinds["KFSSA"] = lambda *shape: KFSSAForecaster(*shape, sp=4)
     rmse = {n: rolling.squared_errors([(12, 7)], kind=k).mean() ** 0.5 for n, k in kinds.items()}
     rows = [[name, f"{e:.1f}", f"{e / rmse['SSA']:.2f}"] for name, e in rmse.items()]
     return markdown(["forecaster", "RMSE", "over SSA's"], rows)
-
-
-def _fitted(name: str, cases: list[Case]) -> ssa_sktime.SSAForecaster:
-    params = {} if name == "Exponential" else {"sp": cases[0].sp}
-    forecaster = getattr(ssa_sktime, f"{name}SSAForecaster")(**params).set_config(warnings="off")
-    return forecaster.fit(as_panel(case.train for case in cases))
-
-
-def accuracy(count: int) -> str:
-    """The mean MASE with everything left open, and the time a series."""
-    collections = [load(name, sample=count // 2) for name in PACKAGED]
-    rows = []
-    for name in VARIANTS:
-        cells, start = [], time.process_time()
-        for cases in collections:
-            actual, sp = np.array([case.test for case in cases]), cases[0].sp
-            paths = _fitted(name, cases).predict(actual.shape[1]).to_numpy().reshape(actual.shape)
-            scales = [np.abs(case.train[sp:] - case.train[:-sp]).mean() for case in cases]
-            cells.append(f"{np.mean(np.abs(paths - actual).mean(axis=1) / scales):.2f}")
-        seconds = (time.process_time() - start) / sum(map(len, collections))
-        rows.append([f"{name}SSA", *cells, f"{1000 * seconds:.0f}"])
-    return markdown(["forecaster", *PACKAGED, "ms a series"], rows)
 
 
 def _coverage(forecaster: BootstrapSSAForecaster, actual: Array) -> list[str]:
@@ -113,7 +91,9 @@ def real(count: int) -> str:
     for name in PACKAGED:
         cases = load(name, sample=count // 2)
         actual = np.array([case.test for case in cases])
-        rows.append([name, *_coverage(_fitted("Bootstrap", cases), actual)])
+        forecaster = BootstrapSSAForecaster(sp=cases[0].sp).set_config(warnings="off")
+        forecaster.fit(as_panel(case.train for case in cases))
+        rows.append([name, *_coverage(forecaster, actual)])
     return markdown(["collection", "80% covers", "95% covers"], rows)
 
 
@@ -145,13 +125,13 @@ def speed(_: int) -> str:
 def main(argv: list[str] | None = None) -> None:
     """Print the tables that are named, or all of them."""
     tables: dict[str, Callable[[int], str]] = {
-        table.__name__: table for table in (gas, accuracy, simulated, real, speed)
+        table.__name__: table for table in (gas, simulated, real, speed)
     }
     tables["exponential"] = exponential.table
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="table", help=", ".join(tables))
     parser.add_argument(
-        "--series", type=int, default=200, help="runs of a simulation; a collection gives half"
+        "--series", type=int, default=200, help="runs of a simulation; sets the samples too"
     )
     options = parser.parse_args(argv)
     if unknown := set(options.tables) - set(tables):

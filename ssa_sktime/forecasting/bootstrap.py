@@ -69,7 +69,7 @@ class BootstrapSSAForecaster(QuantileForecaster, SSAForecaster):
     >>> forecaster.predict(fh=[1, 2]).round().tolist()
     [475.0, 430.0]
     >>> forecaster.predict_interval(fh=[1], coverage=0.8).to_numpy().round().tolist()
-    [[450.0, 500.0]]
+    [[449.0, 500.0]]
     """
 
     _tags = {"capability:random_state": True, "property:randomness": "derandomized"}

@@ -157,6 +157,6 @@ class KFSSAForecaster(SSAForecaster):
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
         """Parameter sets for sktime's conformance suite."""
         return [
-            {"n_components": 1, "structure": "level"},
+            {"window_length": 4, "structure": "level"},
             {"window_length": 5, "n_components": 2, "structure": "level", "estimate": "filtered"},
         ]
