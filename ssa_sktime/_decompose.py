@@ -13,6 +13,7 @@ from ssa_sktime.core.selection import exploratory_rank, exploratory_window
 from ssa_sktime.core.solvers import SOLVERS
 from ssa_sktime.core.types import Array
 from ssa_sktime.series import arguments, table
+from ssa_sktime.series.gaps import check_gaps
 from ssa_sktime.series.layout import Layout
 from ssa_sktime.series.values import check_observed
 
@@ -105,6 +106,7 @@ def decompose(
     has_gaps = bool(layout["missing"][0].any())
     if window_length is None or has_gaps:
         period = arguments.resolve_period(None, period, values)
+        check_gaps(values)
         values = fill_gaps(values, period)
         if window_length is None:
             least = (

@@ -117,6 +117,10 @@ class SeriesEstimator(BaseEstimator):
     def _check_params(self) -> None:
         """Refuse arguments that are wrong whatever the data."""
 
+    def _check_series(self, values: Array) -> None:
+        """Refuse, or warn about, one column of one series before it is fitted."""
+        check_observed(values)
+
     def _fit_series(self, values: Array, calendar_period: int | None) -> Model:
         """Learn from one series. ``calendar_period`` is the period that its index implies."""
         raise NotImplementedError
@@ -159,15 +163,15 @@ class SeriesEstimator(BaseEstimator):
         units = self._units(records)
         tasks: list[Task]
         if refit:
-            periods: dict[int, int | None] = {}
-            for record in records:
-                if id(record["cutoff"]) not in periods:
-                    periods[id(record["cutoff"])] = calendar_of(record).period()
-                for column, values in zip(self._columns, values_of(record), strict=True):
-                    with table.naming(
-                        table.name_of(record["key"], column if len(self._columns) > 1 else None)
-                    ):
-                        check_observed(values)
+            several = len(self._columns) > 1
+            columns = [
+                (table.name_of(record["key"], column if several else None), (values,))
+                for record in records
+                for column, values in zip(self._columns, values_of(record), strict=True)
+            ]
+            warn_for_series(run_tasks(self._check_series, columns)[1])
+            calendars = {id(record["cutoff"]): calendar_of(record) for record in records}
+            periods = {key: calendar.period() for key, calendar in calendars.items()}
             tasks = [(u.name, (u.values, periods[id(u.record["cutoff"])])) for u in units]
         else:
             tasks = [(unit.name, (unit.model, unit.values)) for unit in units]

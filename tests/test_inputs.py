@@ -16,6 +16,7 @@ from ssa_sktime import (
     AutoSSAForecaster,
     KFSSAForecaster,
     SSAForecaster,
+    UnsupportedGapWarning,
     backtest_grid,
     decompose,
 )
@@ -129,6 +130,13 @@ def test_missing_values(cls, case):
     result = output(cls, y, **GIVEN)
     assert result.index.equals(expected_index(cls, MONTHS))
     assert_close(result, clean(cls), 0.08)
+
+
+@each([*FORECASTERS, decompose])
+def test_a_gap_that_dwarfs_the_data_warns(cls):
+    y = monthly(VALUES[:KNOWN]).mask((cases.TIMES[:KNOWN] >= 15) & (cases.TIMES[:KNOWN] < 45))
+    with pytest.warns(UnsupportedGapWarning, match="inner gap of 30 values"):
+        assert output(cls, y).between(0, 2 * y.max()).all()
 
 
 @each(GENERAL)

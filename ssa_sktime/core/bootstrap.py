@@ -47,7 +47,7 @@ def replicates(
     for start in range(0, count, size):
         shape = min(size, count - start), len(signal)
         noise = resample(residuals, shape, block_length, generator)
-        bases = signal_basis(eigenpairs(signal + noise, *basis.shape, solver))
+        bases = signal_basis(eigenpairs(signal + noise, len(basis), basis.shape[1], solver))
         if growth is not None:
             bases = stabilize(bases, growth).basis
         bases[~has_recurrence(bases)] = basis

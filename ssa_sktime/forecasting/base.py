@@ -18,8 +18,10 @@ from ssa_sktime.core.types import Array, Integers, Model
 from ssa_sktime.series import table
 from ssa_sktime.series.arguments import check_horizon, is_integer
 from ssa_sktime.series.calendar import Calendar, describe
+from ssa_sktime.series.gaps import check_gaps
 from ssa_sktime.series.history import calendar_of, trimmed
 from ssa_sktime.series.table import Pandas
+from ssa_sktime.series.values import observed_span
 
 _MTYPES = ["pd.Series", "pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"]
 
@@ -70,6 +72,10 @@ class SeriesForecaster(SeriesEstimator, BaseForecaster):
 
     def _forecast_many(self, tasks: Sequence[Task]) -> Outcome:
         return run_tasks(self._forecast_series, tasks, self.get_config()["progress"])
+
+    def _check_series(self, values: Array) -> None:
+        super()._check_series(values)
+        check_gaps(values[observed_span(values)])
 
     def _check_X_y(self, X: Any = None, y: Any = None, **_: Any) -> tuple[None, Any, None, None]:
         if X is not None:  # X is ignored, but sktime's convention is to check its type.

@@ -15,6 +15,7 @@ from ssa_sktime.forecasting.base import QuantileForecaster
 from ssa_sktime.forecasting.reconstructed import reconstructed_end, reconstruction
 from ssa_sktime.forecasting.ssa import SSAForecaster
 from ssa_sktime.series import arguments
+from ssa_sktime.series.values import count_observed
 
 # The replicates are too large to keep, so a model holds their seed, and this many steps of their
 # mean forecast. A longer forecast, an interval, or a forecast after an update draws them again.
@@ -111,7 +112,7 @@ class BootstrapSSAForecaster(QuantileForecaster, SSAForecaster):
 
     def _shaped(self, values: Array, calendar_period: int | None) -> tuple[Model, Array]:
         """Refuse a bootstrap that is too large before the first decomposition is made."""
-        if arguments.is_integer(self.window_length) and self.window_length < len(values):
+        if arguments.is_integer(self.window_length) and self.window_length in range(len(values)):
             self._check_size(self.window_length, _KEPT_STEPS)
         return super()._shaped(values, calendar_period)
 
@@ -124,7 +125,7 @@ class BootstrapSSAForecaster(QuantileForecaster, SSAForecaster):
         )
 
     def _find_basis(self, model: Model, signal: Array, values: Array) -> Model:
-        count = int(np.count_nonzero(~np.isnan(values)))
+        count = count_observed(values)
         arguments.check_integer("block_length", self.block_length, 1, count, "for this series")
         model = super()._find_basis(model, signal, values)
         model |= {"seed": _seed(self.random_state), "sample": values.copy()}

@@ -43,7 +43,7 @@ class ExponentialSSAForecaster(SeriesForecaster):
         super().__init__()
 
     def _fit_series(self, values: Array, calendar_period: int | None) -> Model:
-        arguments.check_enough(values, 3, type(self).__name__, "AutoSSAForecaster needs only 2.")
+        arguments.check_enough(values, 3, type(self).__name__, "AutoSSAForecaster needs fewer.")
         is_open = self.window_length is None
         window_length = None if is_open else arguments.check_window(self.window_length, len(values))
         estimate = exponential.estimate_rate(values)
@@ -57,8 +57,7 @@ class ExponentialSSAForecaster(SeriesForecaster):
         return self._refresh_series(model, values)
 
     def _refresh_series(self, model: Model, values: Array) -> Model:
-        if len(values) < model["window_length"]:
-            arguments.check_enough(values, model["window_length"], "A forecast with this window")
+        arguments.check_fills_window(values, model["window_length"])
         signal = exponential.fill_with_curve(values, model["rate"])
         return model | {"recent": recent(signal, model["window_length"]).copy()}
 

@@ -184,8 +184,7 @@ class SSAForecaster(SeriesForecaster):
         return models, notes + later_notes
 
     def _refresh_series(self, model: Model, values: Array) -> Model:
-        if len(values) < model["window_length"]:
-            arguments.check_enough(values, model["window_length"], "A forecast with this window")
+        arguments.check_fills_window(values, model["window_length"])
         return self._take_recent(model | {"updated": True}, values)
 
     def _checked(self, model: Model, values: Array, path: Array) -> Array:

@@ -10,6 +10,7 @@ from ssa_sktime.core.limits import check_limit
 from ssa_sktime.core.periods import find_period
 from ssa_sktime.core.recurrence import has_recurrence
 from ssa_sktime.core.types import Array
+from ssa_sktime.series.values import count_observed
 
 # A window of one period is refused when repeating the last period errs this much less than SSA.
 _REPEATS_BETTER = 0.1
@@ -56,12 +57,18 @@ def resolve_period(sp: Any, calendar_period: int | None, values: Array) -> int:
 
 def check_enough(values: Array, needed: int, purpose: str, remedy: str = "") -> None:
     """Refuse a series with fewer than ``needed`` observed values."""
-    count = len(values) - int(np.count_nonzero(np.isnan(values)))
+    count = count_observed(values)
     if count < needed:
         raise ValueError(
             f"{purpose} needs at least {needed} observed values, but the series has {count}. "
             + (remedy or "Give it a longer series.")
         )
+
+
+def check_fills_window(values: Array, window_length: int) -> None:
+    """Refuse a series that has been cut shorter than a fitted window."""
+    if len(values) < window_length:
+        check_enough(values, window_length, "A forecast with this window")
 
 
 def check_window(window_length: Any, length: int) -> int:

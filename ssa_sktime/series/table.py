@@ -57,7 +57,7 @@ def naming(name: str) -> Iterator[None]:
 def from_array(array: Any) -> Pandas:
     """A series or frame, numbered from 0, from a sequence or an array of one or two dimensions."""
     if isinstance(array, np.ma.MaskedArray):
-        array = array.astype(float).filled(np.nan)
+        array = np.ma.filled(array.astype(float), np.nan)
     array = np.asarray(array)
     if array.ndim not in (1, 2):
         raise TypeError(

@@ -64,6 +64,11 @@ def check_observed(values: Array) -> None:
         )
 
 
+def count_observed(values: Array) -> int:
+    """How many values are not missing."""
+    return values.size - int(np.count_nonzero(np.isnan(values)))
+
+
 def observed_span(values: Array) -> slice:
     """From the first to the last time at which any row of ``values`` (..., N) is observed."""
     rows = values.reshape(-1, values.shape[-1])

@@ -9,10 +9,12 @@ from ssa_sktime.core.gaps.blend import LONGEST_WINDOW, fill_blended
 from ssa_sktime.core.gaps.iterative import choose_iterative_rank, fill_iteratively
 from ssa_sktime.core.gaps.least_squares import fill_least_squares
 from ssa_sktime.core.gaps.quick import bound, default_window, fill_gaps, fill_safely
-from ssa_sktime.core.gaps.rough import find_runs, hide_spikes
+from ssa_sktime.core.gaps.rough import hide_spikes
 from ssa_sktime.core.gaps.two_sided import choose_forecast_rank, fill_from_both_sides
 from ssa_sktime.core.types import Array, Model
 from ssa_sktime.kalman import estimate_signal, fit_structural
+from ssa_sktime.series.gaps import check_gaps
+from ssa_sktime.series.values import count_observed
 
 METHODS = ("auto", "least-squares", "iterative", "forecast", "kalman-forecast")
 # These keep the first r components only, so they need a rank.
@@ -20,18 +22,10 @@ LOW_RANK_METHODS = METHODS[2:]
 
 # The shortest window, 2, needs twice as many observed values.
 FEWEST_OBSERVED = 4
-# A value is beyond the data's support when its distance from the nearest observed one is more
-# than this share of their count, and more than a few steps.
-SUPPORTED_SHARE, ALWAYS_SUPPORTED = 0.25, 3
 # A textbook fill has run away once it is this many ranges of the data outside them.
 RUNAWAY_RANGES = 10.0
 # New data is filled in the light of this many earlier values, or windows, or periods.
 CONTEXT, CONTEXT_WINDOWS = 3000, 8
-
-
-def count_observed(values: Array) -> int:
-    """Count the values that are not missing."""
-    return int(np.count_nonzero(~np.isnan(values)))
 
 
 def count_needed(window_length: int, rank: int | None) -> int:
@@ -74,26 +68,7 @@ def fill_new_values(model: Model, values: Array, start: int) -> Array:
         )
         warn(message, UnsupportedGapWarning, "empty")
         return np.full(n_new, model["median"])
-    return _fill(model, values, _is_supported(values, len(values) - n_new))[-n_new:]
-
-
-def _is_supported(values: Array, start: int) -> bool:
-    """Say whether every gap from `start` on is near enough to data, and warn if not."""
-    starts, stops = find_runs(np.isnan(values))
-    at_end = (starts == 0) | (stops == len(values))
-    reach = np.where(at_end, stops - starts, (stops - starts + 1) // 2) * (stops > start)
-    worst, n_observed = np.argmax(reach), count_observed(values)
-    if reach[worst] <= max(SUPPORTED_SHARE * n_observed, ALWAYS_SUPPORTED):
-        return True
-    place = "leading" if starts[worst] == 0 else "trailing" if at_end[worst] else "inner"
-    warn(
-        f"The {place} gap of {stops[worst] - starts[worst]:,} values is too long for the "
-        f"{n_observed:,} observed ones to say much about it, so its fill is a guess, bounded by "
-        "their range. Consider cutting that stretch off instead.",
-        UnsupportedGapWarning,
-        "long",
-    )
-    return False
+    return _fill(model, values, check_gaps(values, len(values) - n_new))[-n_new:]
 
 
 def _shrunk(model: Model, n_observed: int) -> Model:

@@ -16,6 +16,7 @@ from ssa_sktime.series.arguments import (
     check_window,
     resolve_period,
 )
+from ssa_sktime.series.values import count_observed
 from ssa_sktime.transformations import _fills
 from ssa_sktime.transformations.base import SeriesTransformer
 
@@ -104,7 +105,7 @@ class SSAImputer(SeriesTransformer):
         window_length, rank = self._checked_sizes(values)
         sp = resolve_period(self.sp, calendar_period, values)
         if window_length is None:
-            n_observed = _fills.count_observed(values)
+            n_observed = count_observed(values)
             window_length = _fills.choose_window(n_observed, self.method, sp, rank)
         if self.method in _fills.LOW_RANK_METHODS:
             check_solver_fits((window_length, len(values) - window_length + 1), rank or 1, "auto")

@@ -13,7 +13,7 @@ from ssa_sktime.core.solvers import eigenpairs
 from ssa_sktime.core.trajectory import squared_norm
 from ssa_sktime.core.types import Array, Model
 from ssa_sktime.series import arguments
-from ssa_sktime.series.values import check_observed, observed_span
+from ssa_sktime.series.values import check_observed, count_observed, observed_span
 from ssa_sktime.transformations import filters
 from ssa_sktime.transformations.base import Output, SeriesTransformer
 
@@ -134,7 +134,7 @@ class SSATransformer(SeriesTransformer):
             window_length = min(window_length, seasons * sp)
         window_length = min(int(window_length), (len(past) + 1) // 2)
         least = max(_LEAST_TO_GROUP, 2 * sp) if groups is None else max(3, 2 * rank - 1)
-        if np.count_nonzero(~np.isnan(past)) >= least:
+        if count_observed(past) >= least:
             model = self._decomposed(past, window_length, sp)
         else:  # A window of one value passes it on, to the group that has component 0.
             first = {"trend": [0]} if groups is None else groups
