@@ -1,6 +1,7 @@
 """What pandas makes of the files that people save, and what we make of that."""
 
 import io
+import warnings
 
 import pandas as pd
 import pytest
@@ -44,6 +45,11 @@ REFUSED = {
     "dates not parsed": (lambda: read(SALES.to_csv(), parse_dates=False), "parse_dates"),
     "decimal commas": (lambda: read(GERMAN, sep=";", dayfirst=True), "decimal"),
     "day and month swapped": (lambda: read(SALES.to_csv(date_format="%d/%m/%Y")), "dayfirst"),
+    "short years": (lambda: read(SALES[:12].to_csv(date_format="%b-%y")), "format|to_datetime"),
+    "one year of months as numbers": (
+        lambda: read(SALES[:12].to_csv(date_format="%Y%m"), parse_dates=False),
+        "%Y%m",
+    ),
     "an empty last row": (lambda: read(SALES.to_csv() + ",\n"), "no time in row 48"),
     "a total row": (lambda: read(SALES.to_csv() + "Total,1\n", date_format="%Y-%m-%d"), "'Total'"),
     "an empty column": (lambda: read(SALES.to_csv(lineterminator=",\n")), "'Unnamed: 2'.*missing"),
@@ -61,7 +67,8 @@ def test_readable_files(load):
 @pytest.mark.parametrize("case", REFUSED.values(), ids=REFUSED)
 def test_refused_files(case):
     load, message = case
-    y = load()
+    with warnings.catch_warnings(action="ignore"):  # pandas has its own doubts about some files.
+        y = load()
     with pytest.raises((TypeError, ValueError), match=message):
         forecast(y)
 

@@ -23,6 +23,8 @@ _FALSE_ALARM_RATE = 0.025
 _LEAST_RATIO = 2.5
 # A cycle holds this share of its power near its peak. A spike's components hold far less.
 _LEAST_PURITY = 0.4
+# With this share of its power at the season's harmonics, a component repeats with the season.
+_SEASONAL_SHARE = 0.95
 # A wave that fits into the series fewer times, and is not the season, cannot be told from a trend.
 _LEAST_CYCLES = 2.5
 # Without a season, what is no cycle and slower than this period counts as trend.
@@ -62,13 +64,18 @@ def _power(values: Array, size: int, tapered_share: float = 1.0) -> Array:
 
 
 def _peaks(
-    series: Sequence[Array], eigenvectors: Array, n_centring: int, resolution: float
+    series: Sequence[Array], eigenvectors: Array, n_centring: int, resolution: float, sp: int
 ) -> tuple[Array, Array]:
-    """Each component's strongest frequency, and the share of its power within ``resolution``."""
+    """Each component's strongest frequency, and the share of its power within ``resolution``.
+
+    Harmonics of one size mix freely, so a component that repeats with the season counts as pure.
+    """
     length = max(map(len, series))
     size = 2 * fft.next_fast_len(2 * length if length < _STRETCH else length // 2 + 1, real=True)
     frequencies, purities = np.zeros((2, eigenvectors.shape[1]))
     reach = int(np.ceil(resolution * size))
+    turns = fft.rfftfreq(size) * sp
+    is_harmonic = np.abs(turns - np.round(turns)) < min(2 * sp / length, 0.25) * (sp > 1)
     for number in range(n_centring, eigenvectors.shape[1]):
         power = np.zeros(size // 2 + 1)
         for values in series:
@@ -78,6 +85,8 @@ def _peaks(
             continue
         peak = int(power.argmax())
         purities[number] = power[max(peak - reach, 0) : peak + reach + 1].sum() / power.sum()
+        if power[is_harmonic].sum() > _SEASONAL_SHARE * power.sum():
+            purities[number] = 1.0
         frequencies[number] = peak / size
         if 0 < peak < size // 2:
             left, top, right = np.log(power[peak - 1 : peak + 2] / power[peak] + 1e-300)
@@ -173,7 +182,7 @@ def group_components(
     columns = [[part / scale for part in _stretches(values, window_length)] for values in series]
     parts = [part for column in columns for part in column]
     length, resolution = max(map(len, parts)), 1 / min(shape)
-    frequencies, purities = _peaks(parts, eigenvectors, n_centring, max(resolution, 2 / length))
+    frequencies, purities = _peaks(parts, eigenvectors, n_centring, max(resolution, 2 / length), sp)
 
     reaches = np.maximum(np.minimum(0.7 * frequencies, _BAND), max(_REACH / length, 2 * resolution))
     floors = [

@@ -6,8 +6,9 @@ from ssa_sktime.core.recurrence import forecast
 from ssa_sktime.core.stability import stabilize, supported_growth
 from ssa_sktime.core.types import Array
 
-# Even real growth is worth a warning once it is this many times the range of the data.
-_FAR = 1_000
+# Even real growth is worth a warning once it is this many times the range of the data beyond
+# where a straight line would be.
+_FAR = 20
 
 
 def _strays(path: Array, values: Array, ranges: float) -> bool:
@@ -40,6 +41,6 @@ def runaway_message(path: Array, values: Array, recent: Array, basis: Array | No
                     f"{found} The recurrence has spurious roots. Use a forecaster with "
                     "stabilize=True, leave n_components=None, or take fewer components."
                 )
-    if _strays(path, values, _FAR):
+    if _strays(path, values, _FAR + len(path) / (len(values) - 1)):
         return f"{found} It carries on the growth in the data. Ask for a shorter horizon."
     return None

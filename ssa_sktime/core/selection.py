@@ -24,6 +24,8 @@ _RANKS = (1, 2, 3, 4, 5, 7, 9, 12, 16, 24, 32)
 _FINALISTS, _FINALIST_MARGIN = 9, 3.0
 # A finalist's say falls with this power of its error: more trusts the backtest, and its luck.
 _VOTE_POWER = 2
+# A candidate whose latest miss is this many usual errors worse than need be is out of date.
+_STALE = 5
 # A long series is searched on its last stretch, of this many values or periods.
 _STRETCH, _STRETCH_PERIODS = 1_000, 10
 # From this length on, the data may hold a longer period than the calendar gives.
@@ -135,6 +137,23 @@ def _most_typical(finalists: list[Choice], values: Array, steps: int, method: st
     return finalists[int(np.argmax(distances <= distances.min() * (1 + 1e-6)))]
 
 
+def _up_to_date(
+    errors: dict[tuple[int, int], Array], n_latest: int, rounding: float
+) -> list[Choice]:
+    """The candidates with finite errors, less those that miss the ``n_latest`` last by far more."""
+    errors = {shape: row for shape, row in errors.items() if np.isfinite(row).all()}
+    if not errors:
+        return []
+    table = np.array(list(errors.values()))
+    latest = table[:, -n_latest:].mean(axis=1)
+    allowed = 2 * latest.min() + _STALE * np.median(table, axis=1).min() + rounding
+    return [
+        Choice(*shape, float(row.mean()))
+        for (shape, row), miss in zip(errors.items(), latest, strict=True)
+        if miss <= allowed
+    ]
+
+
 def choose(
     values: Array,
     sp: int,
@@ -156,9 +175,11 @@ def choose(
     total = values.shape[1]
     origins, horizon = backtest_origins(total, period, window_length or 0)
     length = origins[0]
-    folds = np.array([values[:, origin - length : origin] for origin in origins])
+    # One more origin, just before the end, shows who has noticed a change that the others missed.
+    ends = [*origins, total - 2] if origins[-1] < total - 2 else list(origins)
+    folds = np.array([values[:, end - length : end] for end in ends])
     actual = np.pad(actual, [(0, 0), (0, horizon)], constant_values=np.nan)
-    targets = np.array([actual[:, origin : origin + horizon] for origin in origins])
+    targets = np.array([actual[:, end : end + horizon] for end in ends])
 
     if window_length is not None:
         windows = [window_length]
@@ -168,7 +189,7 @@ def choose(
         if n_components is not None:
             windows = sorted({*windows, min(length + 1, _STRETCH) // 2, 2 * n_components + 1})
     observed = ~np.isnan(targets)
-    candidates = []
+    errors: dict[tuple[int, int], Array] = {}
     for window in windows:
         # A given window past the middle of a fold shrinks with it, to leave room for the rank.
         shrunk = max(window - (total - length), min(window, (length + 1) // 2))
@@ -177,13 +198,13 @@ def choose(
         ranks = [rank for rank in ranks if rank <= total - window + 1]
         if ranks:
             paths = _forecasts(folds, tried, ranks, horizon, method)
-            errors = np.abs(paths - targets)[:, observed].mean(axis=1)
-            candidates += [Choice(window, r, float(e)) for r, e in zip(ranks, errors, strict=True)]
-    candidates = [choice for choice in candidates if np.isfinite(choice.error)]
+            misses = np.abs(paths - targets)[:, observed]
+            errors |= {(window, rank): row for rank, row in zip(ranks, misses, strict=True)}
+    rounding = 1e-9 * float(np.ptp(values)) + 1e-14 * float(np.abs(values).max())
+    candidates = _up_to_date(errors, int(observed[-1].sum()), rounding)
     if not candidates:  # Too few values for a backtest.
         return Choice(window_length or (n_components or 1) + 1, n_components or 1, np.inf)
 
-    rounding = 1e-9 * float(np.ptp(values)) + 1e-14 * float(np.abs(values).max())
     exact = [choice for choice in candidates if choice.error <= rounding]
     if exact:
         return min(exact, key=lambda choice: (choice.n_components, -choice.window_length))

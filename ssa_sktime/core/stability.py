@@ -25,6 +25,8 @@ _GROWTH_MARGIN = 1.5
 _BLOCKS = 4
 # The spread of a smaller block is chance, and would let one outlier pass for growth.
 _SPREAD_FROM = 8
+# A log growth of this much over the whole series is harmless, and too faint to show in one block.
+_MILD = 0.5
 # A subspace that shifts into itself to this precision comes from a series without noise.
 _EXACT = 1e-7
 # The recurrence's polynomial is sampled at this many points a lag, up to the longest window.
@@ -39,22 +41,32 @@ class Stabilised(NamedTuple):
     changed: Flags
 
 
+def _block_rates(values: Array, count: int, size: int, with_spread: bool) -> Array:
+    """The log growth per step between the last ``count`` blocks, as (measures, ..., count - 1)."""
+    blocks = values[..., -size * count :].reshape(*values.shape[:-1], count, size)
+    centred = [blocks - np.median(blocks, axis=-1, keepdims=True)] if with_spread else []
+    medians = np.median(np.abs([blocks, *centred]), axis=-1)
+    # A season that does not fit the blocks shakes their medians, but hardly a tapered mean.
+    sizes = np.concatenate([medians, [np.abs(blocks) @ np.hanning(size + 2)[1:-1]]])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rates = np.diff(np.log(sizes), axis=-1) / size
+        return np.where(np.isfinite(rates), rates, 0.0)
+
+
 def supported_growth(values: Array) -> Array:
     """The growth per step, at least 1, that the level or the spread of (..., N) has kept up."""
     size = values.shape[-1] // _BLOCKS
     if size < 2:
         return np.ones(values.shape[:-1])
-    blocks = values[..., -size * _BLOCKS :].reshape(*values.shape[:-1], _BLOCKS, size)
-    centres = np.median(blocks, axis=-1, keepdims=True)
-    measured = [blocks, blocks - centres] if size >= _SPREAD_FROM else [blocks]
-    medians = np.median(np.abs(measured), axis=-1)
-    # A season that does not fit the blocks shakes their medians, but hardly a tapered mean.
-    sizes = np.concatenate([medians, [np.abs(blocks) @ np.hanning(size + 2)[1:-1]]])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        rates = np.diff(np.log(sizes), axis=-1) / size
-        rates = np.where(np.isfinite(rates), rates, 0.0)
+    is_long = size >= _SPREAD_FROM
+    rates = _block_rates(values, _BLOCKS, size, is_long)
     # The slowest step caps the rate, so that one jump or a fading rise does not count.
     kept_up = np.minimum(np.median(rates, axis=-1), 2 * rates.min(axis=-1))
+    if is_long:
+        # Growth that slows within the last block, as an S-curve's does, will slow further.
+        latest = np.maximum(_block_rates(values, 2, size // 2, is_long)[..., 0], 0.0)
+        slowing = np.minimum(1.0, latest / np.maximum(rates[..., -1], 1e-12))
+        kept_up = np.minimum(kept_up, np.maximum(1.5 * latest * slowing, _MILD / values.shape[-1]))
     return np.exp(np.maximum(kept_up.max(axis=0), 0.0))
 
 
@@ -155,10 +167,11 @@ def stabilize(basis: Array, growth: Array | float) -> Stabilised:
         moduli = np.maximum(np.abs(roots), allowed[:, None])
         # Roots that all stopped at the limit would grow together like a polynomial, so one that
         # was far out is mirrored to the inside, and one that was barely out stays at the limit.
-        excess = np.log(moduli / allowed[:, None])
+        # A lone root has nothing to grow with.
+        ranks = np.count_nonzero(kept, axis=1)
+        excess = np.log(moduli / allowed[:, None]) * (ranks[:, None] > 1)
         damping = np.exp(-excess * np.minimum(1.0, window_length * excess))
         roots *= np.where(spurious, growth[:, None] * damping / moduli, 1.0)
-        ranks = np.count_nonzero(kept[rebuilt], axis=1)
-        stable[rebuilt] = basis_of_roots(roots[rebuilt], ranks, window_length)
+        stable[rebuilt] = basis_of_roots(roots[rebuilt], ranks[rebuilt], window_length)
     skipped = np.any((kept == 0) & np.any(original != 0, axis=1), axis=1)
     return Stabilised(stable.reshape(basis.shape), (rebuilt | skipped).reshape(batch))

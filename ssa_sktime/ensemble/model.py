@@ -40,8 +40,7 @@ Planner = Callable[[int, Sequence[float], bool, bool], Plan]
 
 def fit(values: Array, known: Sequence[float], planner: Planner = make_plan) -> Model:
     """Fit to ``values`` (N,), of which the first and last are observed, given ``known`` periods."""
-    lag = _lag(known, len(values))
-    periods = choose_periods(_interpolated(_without_spikes(values, lag)), known)
+    periods = choose_periods(_interpolated(_without_spikes(values, known)), known)
     stretch = max(STRETCH, round(STRETCH_CYCLES * max(periods, default=0)))
     model = {
         "known": list(known),
@@ -118,10 +117,12 @@ def fitted_values(model: Model, values: Array) -> Array:
         first = max(begin - model["stretch"], 0)
         chunk = values[first : begin + size]
         if np.isnan(chunk).all():  # Inside a huge gap, the last prediction is all there is.
-            pieces.append(np.full(first + len(chunk) - begin, pieces[-1][-1]))
+            pieces.append(np.full(first + len(chunk) - begin, np.concatenate(pieces)[-1]))
             continue
-        paths = _paths(model, chunk, first, np.arange(begin - first, len(chunk)), 1)
-        pieces.append(combine(paths[..., 0], _usable_weights(model, chunk)))
+        paths = _paths(model, chunk, first, np.arange(begin - first, len(chunk)), 1)[..., 0]
+        unfitted, recent = np.split(paths, [max(model["start"] - begin, 0)], axis=1)
+        pieces.append(combine(unfitted, _weights_for_any_level(model)))
+        pieces.append(combine(recent, _usable_weights(model, chunk)))
     return _keep_sign(np.concatenate(pieces), values)
 
 
@@ -130,7 +131,20 @@ def _usable_weights(model: Model, values: Array) -> Array:
     takes_logs = [model["views"][rule["view"]]["scale"] == "log" for rule in model["rules"]]
     if not model["weights"][takes_logs].any() or np.nanmin(values) > 0:
         return model["weights"]
-    weights = np.where(takes_logs, 0.0, np.maximum(model["weights"], 1e-300))
+    return _without(model["weights"], takes_logs)
+
+
+def _weights_for_any_level(model: Model) -> Array:
+    """The weights for values from before the fitted stretch, whose level may be far from its."""
+    tied_to_level = [
+        model["views"][rule["view"]]["scale"] != "raw" or rule.get("lag") == 0
+        for rule in model["rules"]
+    ]
+    return _without(model["weights"], tied_to_level)
+
+
+def _without(weights: Array, dropped: list[bool]) -> Array:
+    weights = np.where(dropped, 0.0, np.maximum(weights, 1e-300))
     return weights / weights.sum()
 
 
@@ -170,15 +184,18 @@ def _interpolated(values: Array) -> Array:
     return np.interp(np.arange(len(values)), observed, values[observed])
 
 
-def _without_spikes(values: Array, lag: int) -> Array:
-    is_short = np.count_nonzero(~np.isnan(values)) < _LENGTH_FOR_SPIKES
-    return values if is_short else hide_spikes(values, lag)
+def _without_spikes(values: Array, periods: Sequence[float]) -> Array:
+    """NaN for each huge value that none of the periods explains."""
+    if np.count_nonzero(~np.isnan(values)) < _LENGTH_FOR_SPIKES:
+        return values
+    lags = {_lag([period], len(values)) for period in periods} or {1}
+    return np.fmax.reduce([hide_spikes(values, lag) for lag in lags])
 
 
 def _cleaned(values: Array, periods: Sequence[float]) -> tuple[Array, Array]:
     """The values with gaps and lone spikes filled, and the values with NaN in those places."""
     lag = _lag(periods, len(values))
-    actual = _without_spikes(values, lag)
+    actual = _without_spikes(values, periods)
     return fill_gaps(actual, lag), actual
 
 

@@ -16,7 +16,7 @@ from ssa_sktime.core.gaps import fill_gaps
 from ssa_sktime.core.limits import check_memory
 from ssa_sktime.core.types import Array, Integers, Model
 from ssa_sktime.series import table
-from ssa_sktime.series.arguments import check_horizon, is_integer
+from ssa_sktime.series.arguments import check_enough, check_horizon, check_shares, is_integer
 from ssa_sktime.series.calendar import Calendar, describe
 from ssa_sktime.series.gaps import check_gaps
 from ssa_sktime.series.history import calendar_of, trimmed
@@ -75,6 +75,8 @@ class SeriesForecaster(SeriesEstimator, BaseForecaster):
 
     def _check_series(self, values: Array) -> None:
         super()._check_series(values)
+        if len(values) < 2:  # One date does not say how far the next one is.
+            check_enough(values, 2, "A forecast")
         check_gaps(values[observed_span(values)])
 
     def _check_X_y(self, X: Any = None, y: Any = None, **_: Any) -> tuple[None, Any, None, None]:
@@ -216,6 +218,16 @@ class QuantileForecaster(SeriesForecaster):
     """Prediction intervals and quantiles, from the hook ``_quantiles_series``."""
 
     _tags = {"capability:pred_int": True}
+
+    def predict_interval(self, fh: Any = None, X: Any = None, coverage: Any = 0.9) -> pd.DataFrame:
+        """Prediction intervals for one or more coverages between 0 and 1, as in sktime."""
+        return super().predict_interval(fh, X, check_shares("coverage", coverage))
+
+    def predict_quantiles(self, fh: Any = None, X: Any = None, alpha: Any = None) -> pd.DataFrame:
+        """Quantiles for one or more ``alpha`` between 0 and 1, by default 0.05 and 0.95."""
+        return super().predict_quantiles(
+            fh, X, None if alpha is None else check_shares("alpha", alpha)
+        )
 
     def _predict_quantiles(
         self, fh: ForecastingHorizon, X: None, alpha: list[float]

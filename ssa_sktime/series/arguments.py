@@ -42,6 +42,14 @@ def check_flag(name: str, value: object) -> None:
         raise ValueError(f"{name} must be True or False, got {value!r}.")
 
 
+def check_shares(name: str, value: Any) -> list[float]:
+    """Return one number or several, each between 0 and 1, as a list."""
+    shares = list(value) if np.ndim(value) else [value]
+    if not shares or not all(isinstance(share, Real) and 0 < float(share) < 1 for share in shares):
+        raise ValueError(f"{name} must lie between 0 and 1, such as 0.95 for 95%, got {value!r}.")
+    return [float(share) for share in shares]
+
+
 def check_period(sp: Any) -> int | None:
     """Return ``sp`` as an int, or None. A whole number held as a float will do."""
     if sp is None:

@@ -25,6 +25,11 @@ def check_index(index: pd.Index) -> pd.Index:
             f"The index has no time in row {np.argmax(index.isna())}. "
             "Drop such rows with y[y.index.notna()], or give them their times."
         )
+    if isinstance(index, pd.DatetimeIndex) and index[0].year == index[-1].year == 1:
+        raise ValueError(
+            f"The dates lie in the year 1, such as {describe(index[0])}: their year was lost in "
+            "parsing. Parse them again with their format, such as date_format='%b-%y'."
+        )
     if isinstance(index, pd.RangeIndex) and index.step > 0:
         return index
     numbers = ticks(index)
@@ -225,11 +230,11 @@ def check_absent(absent: int, index: pd.Index, positions: Integers) -> None:
 def find_calendar(index: pd.Index) -> tuple[Calendar, Integers]:
     """The calendar of a checked index, and the position of each label on it, from 0."""
     found = _step_of(index)
-    if found is None or found[1][-1] >= len(index):
-        if index.dtype.kind == "i":
-            _refuse_dates_as_numbers(index)
-        elif isinstance(index, pd.DatetimeIndex) and index.day.nunique() > 1:
-            _refuse_swapped_dates(index)
+    if index.dtype.kind == "i":
+        _refuse_dates_as_numbers(index)
+    has_gaps = found is None or found[1][-1] >= len(index)
+    if has_gaps and isinstance(index, pd.DatetimeIndex) and index.day.nunique() > 1:
+        _refuse_swapped_dates(index)
     if found is None:
         gaps = np.diff(ticks(index))
         short, long = int(gaps.argmin()), int(gaps.argmax())

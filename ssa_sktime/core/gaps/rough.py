@@ -65,17 +65,25 @@ def phase_means(values: Array, phases: Integers, sp: int) -> Array:
     return np.interp(np.arange(sp), seen, means, period=sp)
 
 
+def _recur(times: Integers) -> bool:
+    """Whether most of three or more times are about equally far apart, as month starts are."""
+    gaps = np.diff(times)
+    return len(gaps) > 1 and bool(np.mean(np.abs(gaps / np.median(gaps) - 1) < 0.1) > 0.7)
+
+
 def hide_spikes(values: Array, sp: int) -> Array:
     """Return a copy with NaN for each lone, huge value, which would otherwise set the covariance.
 
-    A value is lone when nothing like it stands beside it or one period away.
+    A value is lone when nothing like it stands beside it or one period away, and it is not one
+    of several that come at a steady pace.
     """
     known = np.flatnonzero(~np.isnan(values))
     distance = np.abs(values - np.median(values[known]))
     usual = np.quantile(distance[known], 0.95, method="lower")
     if usual == 0 and len(known) > 1:
-        # Nearly all values are the same. Only one that dwarfs all the others is then a spike.
-        usual = np.partition(distance[known], -2)[-2]
+        # Nearly all values are the same. A spike must then dwarf that value and all the others.
+        level = abs(np.median(values[known])) or np.inf
+        usual = max(np.partition(distance[known], -2)[-2], level)
     result = values.copy()
     peers = np.pad(interpolate(distance), sp)
     suspects = known[distance[known] > SPIKE_RATIO * usual]
@@ -84,5 +92,7 @@ def hide_spikes(values: Array, sp: int) -> Array:
     nearby = [around[rank], around[rank + 2]]
     if sp > 1:
         nearby += [peers[suspects], peers[suspects + 2 * sp]]
-    result[suspects[distance[suspects] > SPIKE_RATIO * np.max(nearby, axis=0)]] = np.nan
+    spikes = suspects[distance[suspects] > SPIKE_RATIO * np.max(nearby, axis=0)]
+    if not _recur(spikes):
+        result[spikes] = np.nan
     return result
