@@ -95,12 +95,12 @@ def _with_season(period: float, log: str) -> list[Member]:
     steady, quick = View(ratio, (period,), 0.85, 1.5), View(ratio, (period,), 0.7)
     return [
         Member(View("raw", (period,), 0.7), Level("line", share=0.5), 2),
-        Member(steady, Level("line", share=0.5), 1),
+        Member(View(log, (period,), 0.7), Level("line", share=0.5), 1),
         Member(steady, Level("recent", doubt=2, lag=lag, fall=0.3), 1.5),
         Member(quick, Level("mean", lag=lag, fall=0.3), 1),
-        Member(steady, _soft(1, lag + 2, 4, centring=0), 0.7),
-        Member(quick, _soft(0, lag + 2, 4, detrending=1), 0.8),
-        Member(steady, _soft(0, 4, detrending=1), 0.8),
+        Member(steady, _soft(1, lag + 2, 4, centring=0), 0.5),
+        Member(quick, _soft(0, lag + 2, 4, detrending=1), 1),
+        Member(steady, _soft(0, 4, detrending=1), 1),
         Member(steady, _soft(0, lag + 2, 4, detrending=0.5), 1),
         Member(View("raw"), _soft(1, lag + 2), 0.8),
         Member(View(log), _soft(lag, 3), 1),

@@ -8,7 +8,7 @@ from ssa_sktime.ensemble.backtest import Backtest
 # No member may leave the range of the data by more than this many times its width.
 REACH = 10.0
 # The weighted mean drops this share of the weight at each end, so that one wild member is ignored.
-TRIM = 0.1
+TRIM = 0.05
 
 
 def bounded(paths: Array, values: Array) -> Array:

@@ -15,8 +15,11 @@ from ssa_sktime.ensemble.recurrences import differences
 BACKTEST, VOLATILITY, DRIFT, DISAGREEMENT = 1.1, 1.35, 0.5, 1.05
 # The volatility and the drift count half when the backtest covers this many steps.
 TRUSTED_SPAN = 120
-# The degrees of freedom of Student's t. Fewer widen the 95% interval against the 80% one.
-TAILS = 5.1
+# The degrees of freedom of Student's t, which rise by one for so many steps of backtest, as the
+# errors' size becomes more certain. Fewer widen the 95% interval against the 80% one.
+LEAST_FREEDOM, MOST_FREEDOM, STEPS_PER_FREEDOM = 4, 9, 7
+# Changes over a whole season hold the noise of both ends, so they overstate the volatility.
+SEASONAL_VOLATILITY = 0.8
 # Intervals lean away from zero and towards the drift. Larger values make them more lopsided.
 LEAN_FROM_ZERO, LEAN_WITH_DRIFT = 0.35, 0.2
 # The volatility widens this much more slowly than the errors, which also hold a wrong drift.
@@ -50,6 +53,7 @@ def fit_spread(forecasts: Array, targets: Array, values: Array, lag: int, span: 
     recency /= recency.sum()
     volatility = np.abs(changes - changes @ recency) @ recency
     volatility /= lag ** (VOLATILITY_WIDENING * widening)
+    volatility *= SEASONAL_VOLATILITY if lag > 1 else 1
     size = weights @ (errors / (steps**widening * levels**power))
     # The changes may hold waves that the members do foresee, so a long backtest caps them.
     volatility = min(volatility, size * (1 + TRUSTED_SPAN / span)) if size else volatility
@@ -59,6 +63,7 @@ def fit_spread(forecasts: Array, targets: Array, values: Array, lag: int, span: 
         "volatility": float(doubt * VOLATILITY * volatility),
         "drift": float(doubt * DRIFT * changes.mean() / lag),
         "widening": widening,
+        "freedom": float(min(LEAST_FREEDOM + span / STEPS_PER_FREEDOM, MOST_FREEDOM)),
         "level": float(level),
         "level_power": power,
     }
@@ -114,6 +119,7 @@ def quantiles(spread: Model, forecast: Array, disagreement: Array, alpha: Array)
     lean = LEAN_WITH_DRIFT * drift / np.maximum(np.abs(drift) + DRIFT * width, 1e-300)
     if spread["level"]:
         lean += LEAN_FROM_ZERO * width / np.maximum(np.abs(forecast) + width, 1e-300)
-    scores = stdtrit(TAILS, np.clip(alpha, 1e-12, 1 - 1e-12))[:, None] / stdtrit(TAILS, 0.9)
+    freedom = spread["freedom"]
+    scores = stdtrit(freedom, np.clip(alpha, 1e-12, 1 - 1e-12))[:, None] / stdtrit(freedom, 0.9)
     # Stretch one side and squeeze the other, in a way that keeps the quantiles in order.
     return forecast + width * scores * (1 + np.abs(lean * scores)) ** np.sign(lean * scores)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from ssa_sktime import AutoSSAForecaster
+from ssa_sktime import AutoSSAForecaster, UnsupportedGapWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -233,5 +233,6 @@ def test_a_jump_among_three_values_is_no_outlier():
 
 
 def test_a_backtest_that_falls_into_a_gap():
-    forecaster = fit(np.concatenate([10 + noise(30), np.full(40, np.nan), [1e6]]))
+    with pytest.warns(UnsupportedGapWarning):
+        forecaster = fit(np.concatenate([10 + noise(30), np.full(40, np.nan), [1e6]]))
     assert np.all(np.abs(forecaster.predict_interval([1]) - 10) < 5)
