@@ -10,6 +10,8 @@ from ssa_sktime.core.types import Array
 
 Spectrum = NDArray[np.complex128]
 
+# NumPy's FFT costs less to call, and SciPy's less to run.
+_SCIPY_FROM = 2_000
 # From this length on, one long FFT no longer fits in the cache, and many short ones are faster.
 _SPLIT_FROM = 40_000
 # The length of the strided FFTs: longer ones thrash the cache, shorter ones leave long rows.
@@ -38,6 +40,7 @@ class Fourier:
         self._twiddle: Spectrum | None = None
         if length < _SPLIT_FROM:
             self.size = fft.next_fast_len(length, real=True)
+            self._library = np.fft if length < _SCIPY_FROM else fft
             return
         columns = fft.next_fast_len(-(-length // _ROWS), real=True)
         self.size = _ROWS * columns
@@ -55,7 +58,7 @@ class Fourier:
     def forward(self, values: Array) -> Spectrum:
         """Transform ``values`` (..., n), padded with zeros, into (..., frequencies)."""
         if self._twiddle is None:
-            return fft.rfft(values, self.size)
+            return self._library.rfft(values, self.size)
         batch = values.shape[:-1]
         padded = np.zeros((*batch, self.size))
         padded[..., : values.shape[-1]] = values
@@ -67,7 +70,7 @@ class Fourier:
     def inverse(self, spectrum: Spectrum) -> Array:
         """Undo ``forward``, giving (..., size). This may overwrite ``spectrum``."""
         if self._twiddle is None:
-            return fft.irfft(spectrum, self.size, overwrite_x=True)
+            return self._library.irfft(spectrum, self.size)
         batch = spectrum.shape[:-1]
         spectrum = spectrum.reshape(*batch, *self._twiddle.shape)
         spectrum = fft.ifft(spectrum, overwrite_x=True, workers=self._workers)

@@ -5,6 +5,8 @@ vectors (PROPACK), and neither stops at the first step that has converged. This 
 only the short side, and restarts from its best vectors when the basis is full.
 """
 
+import math
+
 import numpy as np
 
 from ssa_sktime.core.trajectory import Trajectory
@@ -15,13 +17,13 @@ _EPS = np.finfo(float).eps
 _TOLERANCE = 1e-10
 # Spare basis vectors: more of them need fewer products, but each step reads them all.
 _SPARE = 24
-# From this many rows and columns on, a product costs more than a test for convergence.
-_TEST_EVERY_STEP_FROM = 50_000
+# The fewest steps in which the residual of a noise component falls by a digit.
+_STEPS_A_DIGIT = 3
 _MOST_RESTARTS = 1_000
 
 
 def _norm(vector: Array) -> float:
-    return float(np.sqrt(vector @ vector))
+    return math.sqrt(vector.dot(vector))
 
 
 def _orthogonalise(vector: Array, basis: Array) -> float:
@@ -31,7 +33,7 @@ def _orthogonalise(vector: Array, basis: Array) -> float:
     """
     before = _norm(vector)
     for _ in range(3):
-        vector -= (basis @ vector) @ basis
+        vector -= basis.dot(vector).dot(basis)
         after = _norm(vector)
         if after > 0.5 * before:
             return after
@@ -77,7 +79,6 @@ def lanczos(trajectory: Trajectory, rank: int) -> tuple[Array, Array]:
     """The ``rank`` largest singular values, and their left vectors with shape (L, rank)."""
     n_rows = trajectory.shape[0]
     size = basis_size(n_rows, rank)
-    is_dear = sum(trajectory.shape) >= _TEST_EVERY_STEP_FROM
     basis = np.empty((size + 1, n_rows))
     basis[0] = _start(trajectory)
     projected = np.zeros((size + 1, size))
@@ -89,7 +90,7 @@ def lanczos(trajectory: Trajectory, rank: int) -> tuple[Array, Array]:
         if step > first:
             product -= projected[step, step - 1] * right
         alpha = _norm(product)
-        right = product / (alpha or 1.0)
+        right = product * (1 / (alpha or 1.0))
         left = trajectory.times(right)
         left -= alpha * basis[step]
         projected[step, step] = alpha
@@ -97,7 +98,7 @@ def lanczos(trajectory: Trajectory, rank: int) -> tuple[Array, Array]:
         beta = _orthogonalise(left, basis[:step]) if step < n_rows else 0.0
         projected[step, step - 1] = beta
         if beta > 0:
-            np.divide(left, beta, out=basis[step])
+            np.multiply(left, 1 / beta, out=basis[step])
         elif step < n_rows:
             basis[step] = _fresh(basis[:step])
         source = basis[step]
@@ -107,8 +108,12 @@ def lanczos(trajectory: Trajectory, rank: int) -> tuple[Array, Array]:
         rotation, values, last = np.linalg.svd(projected[:step, :step])
         residuals = beta * last[:, -1]
         floor = 4 * _EPS * values[0] + np.finfo(float).tiny
-        excess = np.abs(residuals[:rank]) - (_TOLERANCE * values[:rank] + floor)
-        if excess.max() <= 0:
+        excess = (np.abs(residuals[:rank]) / (_TOLERANCE * values[:rank] + floor)).max()
+        # Signal gains up to three digits a step, and noise, which lasts longer, far fewer. Until
+        # the residual can have fallen enough, another test would be wasted.
+        steps_a_digit = 1 / 3 if first == 0 and step < rank + _SPARE // 4 else _STEPS_A_DIGIT
+        wait = max(1, int(steps_a_digit * np.log10(1 + excess)))
+        if excess <= 1:
             kept = rotation[:, :rank].T @ basis[:step]
             twin = _missed_twin(trajectory, kept, values[:rank]) if step < n_rows else None
             if twin is None:
@@ -119,13 +124,11 @@ def lanczos(trajectory: Trajectory, rank: int) -> tuple[Array, Array]:
             kept = rotation[:, : rank + (size - rank) // 3].T @ basis[:step]
             following = basis[step].copy()
         else:
-            # A step seldom gains more than three digits, so earlier tests would be wasted.
-            digits = np.log10(1 + (excess / (_TOLERANCE * values[:rank] + floor)).max())
-            next_test = step + 1 if is_dear else step + max(1 + (step - rank) // 4, int(digits / 3))
+            next_test = step + wait
             continue
 
         step = first = len(kept)
-        next_test = step + 1 if is_dear else (step + size) // 2
+        next_test = step + wait
         basis[:step], basis[step] = kept, following
         del kept
         projected[:] = 0.0
