@@ -1,6 +1,6 @@
 """The published variants: UK gas, the bootstrap's coverage and speed, exponentials.
 
-python -m benchmarks.variants [gas simulated real speed exponential] [--series 200]
+python -m benchmarks.variants [gas simulated speed exponential] [--series 200]
 """
 
 import argparse
@@ -14,7 +14,6 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import ssa_sktime
-from benchmarks.datasets import COLLECTIONS, load
 from benchmarks.scoring import markdown
 from benchmarks.studies import exponential
 from benchmarks.studies.common import Rolling, as_panel
@@ -23,7 +22,6 @@ from ssa_sktime import BootstrapSSAForecaster, KFSSAForecaster
 from ssa_sktime.core.types import Array
 
 VARIANTS = ("", "KF", "Reconstructed", "Weighted", "Bootstrap")
-PACKAGED = [name for name in COLLECTIONS if not name.startswith("m4")]
 LEVELS = [0.8, 0.95]
 
 # Reads the series, and prints the CPU seconds of the bootstrap with the solver that is named.
@@ -85,18 +83,6 @@ def simulated(count: int) -> str:
     return markdown(["signal", "L", "r", "80% covers", "95% covers"], rows)
 
 
-def real(count: int) -> str:
-    """The bootstrap's coverage of the competitions' test periods, with everything left open."""
-    rows = []
-    for name in PACKAGED:
-        cases = load(name, sample=count // 2)
-        actual = np.array([case.test for case in cases])
-        forecaster = BootstrapSSAForecaster(sp=cases[0].sp).set_config(warnings="off")
-        forecaster.fit(as_panel(case.train for case in cases))
-        rows.append([name, *_coverage(forecaster, actual)])
-    return markdown(["collection", "80% covers", "95% covers"], rows)
-
-
 def _rssa_seconds(values: Array, solver: str, count: int) -> float:
     command = ["Rscript", "-e", RSSA.format(solver=solver, count=count)]
     done = subprocess.run(command, input=" ".join(map(str, values)), capture_output=True, text=True)
@@ -125,14 +111,12 @@ def speed(_: int) -> str:
 def main(argv: list[str] | None = None) -> None:
     """Print the tables that are named, or all of them."""
     tables: dict[str, Callable[[int], str]] = {
-        table.__name__: table for table in (gas, simulated, real, speed)
+        table.__name__: table for table in (gas, simulated, speed)
     }
     tables["exponential"] = exponential.table
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="table", help=", ".join(tables))
-    parser.add_argument(
-        "--series", type=int, default=200, help="runs of a simulation; sets the samples too"
-    )
+    parser.add_argument("--series", type=int, default=200, help="runs of a simulation")
     options = parser.parse_args(argv)
     if unknown := set(options.tables) - set(tables):
         parser.error(f"no table is called {min(unknown)!r}: choose from {', '.join(tables)}")

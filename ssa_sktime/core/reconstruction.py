@@ -30,14 +30,6 @@ def _spectra(fourier: Fourier, values: Array, basis: Array) -> Iterator[Spectrum
         yield product
 
 
-def elementary(values: Array, basis: Array) -> Array:
-    """The reconstruction from each column of the basis by itself, with shape (..., r, N)."""
-    length = values.shape[-1]
-    fourier = Fourier(length)
-    sums = [fourier.inverse(group)[..., :length] for group in _spectra(fourier, values, basis)]
-    return np.concatenate(sums, axis=-2) / antidiagonal_lengths(length, basis.shape[-2])
-
-
 def reconstruct(values: Array, basis: Array) -> Array:
     """The anti-diagonal averages of P P' X, with shape (..., N)."""
     length = values.shape[-1]
