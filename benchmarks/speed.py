@@ -130,7 +130,8 @@ def row(kind: str, length: int, window: int, file: Path, options: argparse.Names
         run = best_of(tool, file, window, expected, options) if length <= 10**6 else "not run"
         if isinstance(run, Run):
             solver = f" ({run.solver})" if tool == "Rssa" else ""
-            run = f"**{run.seconds / ours.seconds:.1f}×**: {shown(run.seconds)}, {run.megabytes:,.0f} MB{solver}"
+            cost = f"{shown(run.seconds)}, {run.megabytes:,.0f} MB{solver}"
+            run = f"**{run.seconds / ours.seconds:.1f}×**: {cost}"
         cells.append(run)
     print(kind, *cells, sep=" | ", file=sys.stderr)
     return cells

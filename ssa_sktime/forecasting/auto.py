@@ -61,17 +61,6 @@ class AutoSSAForecaster(QuantileForecaster):
         ``(24, 168)``. None takes the period from the index, and 1 says that none is known.
         Further periods and cycles are looked for in the data.
 
-    Attributes
-    ----------
-    periods_ : tuple of float
-        The periods in use: those given that are shorter than the series, then those found.
-    sp_ : float
-        The first of ``periods_``, or 1 if there is none.
-    members_ : pandas.DataFrame
-        One row a member, heaviest first: the ``series`` that it sees, its ``model``, its
-        ``window_length``, its ``weight``, and its mean absolute ``backtest_error`` in the units
-        of the data. The error is NaN where there was no backtest: for two values, or no noise.
-
     Examples
     --------
     >>> from sktime.datasets import load_airline
@@ -87,9 +76,16 @@ class AutoSSAForecaster(QuantileForecaster):
     ['series', 'model', 'window_length', 'weight', 'backtest_error']
     """
 
-    periods_ = fitted(_periods, "The periods in use.")
+    periods_ = fitted(
+        _periods,
+        "The periods in use: those given that are shorter than the series, then those found.",
+    )
     sp_ = fitted(lambda self, unit: (*_periods(self, unit), 1)[0], "The main period, or 1.")
-    members_ = fitted(_members, "The members, with their weights and backtest errors.")
+    members_ = fitted(
+        _members,
+        "A frame with a row for each member, heaviest first: the ``series`` that it sees, its "
+        "``model``, ``window_length`` and ``weight``, and its mean absolute ``backtest_error``.",
+    )
 
     def __init__(self, sp: float | Sequence[float] | None = None) -> None:
         self.sp = sp

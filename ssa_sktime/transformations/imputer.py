@@ -53,11 +53,6 @@ class SSAImputer(SeriesTransformer):
         The seasonal period, or 1 for none. By default it comes from the index, or else from the
         values.
 
-    Attributes
-    ----------
-    window_length_, n_components_, sp_ : int
-        The values in use. `n_components_` is None where all components are kept.
-
     Warns
     -----
     UnsupportedGapWarning
